@@ -1,4 +1,9 @@
-"""Seeded pictures of screws on a backlit stage."""
+"""Seeded pictures of screws on a backlit stage.
+
+Blur is Gaussian, and the same over the whole of a part. There is no room light, oil or motion blur, flat
+faces mirror nothing, and threads have one start. So a result on these pictures tests the geometry and the
+model of the light, and does not prove a real bench.
+"""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,7 @@
-"""Virtual screws made to a standard thread, good or with a named fault, and scenes that fit them."""
+"""Virtual screws made to a standard thread, good or with a named fault, and scenes that fit them.
+
+`render(virtual_scene(virtual_screw(thread, "short-lead")))` gives a picture; `FAULTS` names the faults.
+"""
 
 import math
 from dataclasses import replace

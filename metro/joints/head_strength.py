@@ -1,4 +1,8 @@
-"""Head strength ratio: is the metal between the recess and the shank as strong as the screw itself?"""
+"""Head strength ratio: is the metal between the recess and the shank as strong as the screw itself?
+
+The Phillips Screw Company's white paper gives no formula, so this is a reading of it. The stress cone runs
+from the under-head circle to the nearest circle of the recess, and its area is π (r1 + r2) × slant.
+"""
 
 import math
 from dataclasses import replace

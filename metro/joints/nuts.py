@@ -11,9 +11,11 @@ from metro.threads import sizes
 from metro.threads.designation import Thread
 
 PLAIN = ("S", "SS", "CLS", "CLSS")
+# Their shank is from PEM's listing for #4-40, carried to the other sizes.
 FLOATING = ("AS", "AC", "A4", "LAS", "LAC", "LA4")
 
 # Smallest and largest screw diameter: the longest shank by shank code, in millimetres.
+# Source: FreeCAD's data for PEM nuts.
 _METRIC = {
     (2, 5): {"0": "0.77", "1": "0.97", "2": "1.38"},
     (6, 6): {"00": "0.89", "0": "1.15", "1": "1.38", "2": "2.21"},

@@ -37,6 +37,7 @@ _TIGHTENED = {15: 0, 18: 1, 19: 2, 20: 3, 21: 5, 22: 8, 23: 12, 24: 18}
 # At the tables' edges some arrows point the other way: (tightened, letter, AQL) to the letter to use.
 _EDGES = {(False, "A", 10.0): "C", (False, "R", 0.015): "P", (True, "A", 10.0): "D", (True, "R", 0.015): "Q"}
 
+# The c = 0 table is the one in common use, probably Squeglia's fourth edition.
 # c = 0, by index: the sample size up to a band, then the size for each of the remaining bands.
 _ZERO_ACCEPTANCE = {
     0.010: (1250,),

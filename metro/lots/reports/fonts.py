@@ -17,6 +17,7 @@ from metro.lots.reports.text import plain
 REGULAR, BOLD = "MetroSans", "MetroSansBold"
 _SYMBOLS = "MetroSymbols"
 # Noto Sans for Latin, Greek and Cyrillic; FiraGO adds mathematical signs and Georgian.
+# Both come from pymupdf-fonts, under the SIL Open Font License, which allows embedding.
 _PACKAGED = {REGULAR: "notos", BOLD: "notosbo", _SYMBOLS: "figo"}
 # Chinese, Japanese and Korean fonts are too large to bring along. These come with Windows, macOS and Linux.
 _ON_THE_SYSTEM = (

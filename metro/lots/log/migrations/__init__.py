@@ -1,1 +1,1 @@
-"""Alembic migrations. A log is brought up to date when it is opened."""
+"""Alembic migrations. A log is brought up to date when it is first written to."""
