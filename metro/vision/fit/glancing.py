@@ -3,7 +3,8 @@
 Flat dots show none of it, and a pin of another finish shows another amount, so each screw has to show its
 own. A flank curves along the line of sight twice as gently as a crest, and its band is that much wider. Each
 band of `optics.bands` is weighted by how well it explains the difference between the two edges. The weighted
-mean of their shifts is the correction, and their scatter is its uncertainty.
+mean of their shifts is the correction, and their scatter is its uncertainty. A band must also explain how a
+flank's edge changes along the screw, as the flank comes to face across more of the lamp or less.
 
 The lens's own blur need not be known. If the crest's edge is smeared by the flank's band, and the flank's by
 the crest's, then the two must come out alike.
@@ -48,6 +49,8 @@ _SIGNIFICANT = 2.5  # standard uncertainties of widening
 # at least as far off as the end of the thread, and is taken to be within this many times as far.
 _FARTHEST_RIM = 12
 _GROWTH_ERROR = 0.15  # of that growth: an allowance
+_DRIFT_ERROR = 0.08  # of a crossing's drift and the mean one's together: an allowance for the band's model
+_SHARED_NOISE = math.sqrt(3)  # neighbouring points of a flank share their pixels, so about three count as one
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,15 @@ class Glancing:
         return math.hypot(self.flank_uncertainty * self.growth, self.flank * self.growth_uncertainty)
 
 
+@dataclass(frozen=True)
+class _Drift:
+    """For each of the K bands, if it is the true one."""
+
+    rate: Floats  # how far a flank's shift grows for each pixel along the screw
+    variance: Floats  # of that
+    misfit: Floats  # χ² of the change in the edge's shape
+
+
 def is_too_wide(profiles: Profiles | None, pitch: float) -> bool:
     """By the edges alone, as such light may leave no thread to fit."""
     if profiles is None:
@@ -127,7 +139,8 @@ def estimate_glancing(
     by_crest_band = _smeared(profiles, flanks, form[Term.CREST] * _CREST_REACH**2)
     by_flank_band = _smeared(profiles, profiles.crests, form[Term.PITCH_RADIUS] / sine)
     misses = _centred(by_crest_band - by_flank_band + corners)
-    misfit = ((misses @ weights) * misses).sum(axis=1)
+    drift = _explain_drift(profiles, flanks, by_flank_band, length)
+    misfit = ((misses @ weights) * misses).sum(axis=1) + drift.misfit
     misfit[known.reach < min(least_reach or 0.0, known.reach.max())] = np.inf
     # If even the best band fits poorly, then the errors are larger than was allowed for.
     likely = np.exp(-0.5 * (misfit - misfit.min()) / max(misfit.min() / (len(LEVELS) - 1), 1))
@@ -140,9 +153,7 @@ def estimate_glancing(
     if flank > max(_WIDEST_SHIFT * form.seen_pitch, _LEAST_WIDE[0]) and spread > _LEAST_WIDE[1] * blur:
         return Glancing(spread, too_wide=True)
 
-    steepness = (by_flank_band[:, HALF + 1] - by_flank_band[:, HALF - 1]) / (2 * GAUSSIAN[HALF + 1])
-    moves, widens = (float(likely @ known.by_reach(of)) for of in (-by_flank_band[:, HALF], steepness**2))
-    growth, growth_error = _growth(profiles, moves / max(widens * flank, 1e-9), length)
+    growth, growth_error = _growth(drift, likely, flank, length)
     least_growth = 4 / (_FARTHEST_RIM * length)
     if not spread or growth + _SIGNIFICANT * growth_error < least_growth:
         # Shake or astigmatism may do this too, but alike all along the screw, and it moves no edge.
@@ -199,7 +210,7 @@ def _flank_profile(profiles: Profiles, form: Form) -> tuple[Profile, Floats]:
     near, far = profiles.flanks if depths[0] < depths[1] else profiles.flanks[::-1]
     least, most = sorted(depths)
     share = -least / (most - least) if most > 3 * least else 0.5
-    grey = np.maximum.accumulate(near.grey + share * (far.grey - near.grey))
+    grey = near.grey + share * (far.grey - near.grey)
     noise = math.hypot((1 - share) * near.noise, share * far.noise)
     return Profile(grey, noise), _centred(profiles.crossings(far.grey) - profiles.crossings(near.grey))
 
@@ -214,11 +225,16 @@ def _corners(profiles: Profiles, form: Form, blur: float) -> Floats:
     return _centred(profiles.crossings(curved) - profiles.crossings(cover_at(profiles.places / blur)))
 
 
+def _per_grey(blur: float) -> Floats:
+    """How far each crossing of a Gaussian edge moves for a change in its grey."""
+    return blur * math.sqrt(2 * math.pi) * np.exp(GAUSSIAN**2 / 2)
+
+
 def _covariance(
     profiles: Profiles, flanks: Profile, blur: float, corners: Floats, between_sides: Floats
 ) -> Floats:
     """Of the differences between a flank's crossings and a crest's."""
-    per_grey = blur * math.sqrt(2 * math.pi) * np.exp(GAUSSIAN**2 / 2)
+    per_grey = _per_grey(blur)
     noise = math.hypot(flanks.noise, profiles.crests.noise)
     aliasing = _ALIASING / blur**2
     shared = np.array(
@@ -234,13 +250,29 @@ def _covariance(
     return np.asarray(np.diag(own) + shared.T @ shared)
 
 
-def _growth(profiles: Profiles, gain: float, length: float) -> tuple[float, float]:
-    """The share by which a flank's shift grows for each pixel along the screw, and its uncertainty.
+def _explain_drift(profiles: Profiles, flanks: Profile, by_flank_band: Floats, length: float) -> _Drift:
+    """Fits each band's change with the lamp's reach to the way that the flanks' edge changes along the screw.
 
-    `gain` is the share by which it grows for each square pixel of blur that the band adds.
+    Where a flank lies is not known, since its lead may be wrong. The change in its edge's shape is.
     """
-    most = 4 / length
-    growth, error = gain * profiles.lean, gain * profiles.lean_uncertainty
+    step = length / 4
+    ahead, behind = profiles.crossings(flanks.grey + np.array([[step], [-step]]) * profiles.drift.grey)
+    seen = _centred(ahead - behind) / (2 * step)
+    noise = _SHARED_NOISE * profiles.drift.noise * _per_grey(profiles.width(flanks.grey))
+    weights = 1 / (noise**2 + (_DRIFT_ERROR * (np.abs(seen) + np.abs(seen).mean())) ** 2 + 1e-18)
+
+    by_reach = bands().by_reach(by_flank_band)
+    shapes, inward = _centred(by_reach), -by_reach[:, HALF]
+    leverage = shapes**2 @ weights + 1e-9
+    widening = shapes @ (seen * weights) / leverage  # of the lamp, in steps of reach for each pixel
+    misfit = (seen - widening[:, None] * shapes) ** 2 @ weights
+    return _Drift(widening * inward, inward**2 / leverage, misfit)
+
+
+def _growth(drift: _Drift, likely: Floats, flank: float, length: float) -> tuple[float, float]:
+    """The share by which a flank's shift grows for each pixel along the screw, and its uncertainty."""
+    most, shift = 4 / length, max(flank, 1e-9)
+    growth, error = float(likely @ drift.rate) / shift, math.sqrt(likely @ drift.variance) / shift
     # Where the band is too faint to show that, a middling lamp stands in.
     trusted = (most / 4) ** 2 / ((most / 4) ** 2 + error**2)
     return min(trusted * growth + (1 - trusted) * most / 4, most), math.sqrt(trusted) * error

@@ -10,7 +10,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from metro.vision.arrays import Floats, Ints, Mask, Pixels, median, robust_sd
+from metro.vision.arrays import Floats, Ints, Mask, Pixels, median
 from metro.vision.find.teeth import Teeth
 from metro.vision.optics.edges import Edges
 
@@ -29,8 +29,15 @@ _STRAY = 4  # scatters, for a profile that crosses a speck
 
 @dataclass(frozen=True)
 class Profile:
-    grey: Floats  # (X,) from 0 in the part to 1 in the light, never falling
+    grey: Floats  # (X,) from 0 in the part to 1 in the light; a camera that sharpens overshoots both
     noise: float  # the standard uncertainty of each value
+
+
+@dataclass(frozen=True)
+class _Greys:
+    which: Ints  # (M,) of the edges
+    shares: Floats  # (M, X) the grey across each, as in a profile
+    scatter: float  # of one such grey
 
 
 @dataclass(frozen=True)
@@ -44,16 +51,15 @@ class Profiles:
     flanks : (Profile, Profile)
         Of side 0 and side 1.
     crests : Profile
-    lean, lean_uncertainty : float
-        How fast the squared blur grows, per pixel along the axis, on flanks that face backward along it,
-        and falls on those that face forward. A flank that faces across more of the lamp mirrors more of it.
+    drift : Profile
+        What each pixel along the axis adds to the grey of the flanks that face backward along it, and takes
+        from those that face forward. A flank that faces across more of the lamp mirrors more of it.
     """
 
     places: Floats
     flanks: tuple[Profile, Profile]
     crests: Profile
-    lean: float
-    lean_uncertainty: float
+    drift: Profile
 
     def crossings(self, grey: Floats) -> Floats:
         """(..., len(LEVELS)) places at which profiles (..., X) pass each level, or else the nearer end."""
@@ -103,10 +109,9 @@ def mean_profiles(
     groups = [np.flatnonzero(group) for group in (*flanks, _on_crests(teeth, z, x) & edges.ok)]
     if min(len(group) for group in groups) < _FEWEST_POINTS:
         return None
-    first, second, crests = (_mean(pixels, gamma, edges, normals, group, places) for group in groups)
-    both = flanks[0] | flanks[1]
-    lean = _slope(-facing[both] * (z[both] - z[both].mean()), facing[both], edges.blur[both] ** 2)
-    return Profiles(places, (first, second), crests, *lean)
+    first, second, crests = (_greys(pixels, gamma, edges, normals, group, places) for group in groups)
+    drift = _drift([first, second], z, facing)
+    return Profiles(places, (_mean(first), _mean(second)), _mean(crests), drift)
 
 
 def _on_crests(teeth: Teeth, z: Floats, x: Floats) -> Mask:
@@ -122,9 +127,10 @@ def _on_crests(teeth: Teeth, z: Floats, x: Floats) -> Mask:
     return chosen
 
 
-def _mean(
+def _greys(
     pixels: Pixels, gamma: float, edges: Edges, normals: Floats, which: Ints, places: Floats
-) -> Profile:
+) -> _Greys:
+    """Across some of the edges `which`, leaving out those that cross a speck."""
     which = which[np.linspace(0, len(which) - 1, min(len(which), _MOST_POINTS)).astype(int)]
     x, y = (edges.points[which].T[..., None] + normals[which].T[..., None] * places).astype(np.float32, "C")
     # Linear interpolation would blur a crest that lies along a row of pixels unlike a sloping flank.
@@ -135,16 +141,25 @@ def _mean(
     usual = (ordered[(len(which) - 1) // 2] + ordered[len(which) // 2]) / 2
     departures = np.sqrt(np.mean((shares - usual) ** 2, axis=1))
     sound = departures <= _STRAY * median(departures)
-    noise = float(np.sqrt(np.mean(departures[sound] ** 2) / sound.sum()))
-    return Profile(np.maximum.accumulate(shares[sound].mean(axis=0)), noise)
+    return _Greys(which[sound], shares[sound], float(np.sqrt(np.mean(departures[sound] ** 2))))
 
 
-def _slope(along: Floats, kind: Floats, values: Floats) -> tuple[float, float]:
-    """The slope of `values`, with a level for each kind, and its uncertainty. Outliers are pulled in."""
-    values = values.copy()
-    for alike in (kind > 0, kind <= 0):
-        values[alike] -= median(values[alike])
-    scatter = robust_sd(values)
-    leverage = max(float(along @ along), 1e-9)
-    # Neighbouring points of one flank share their pixels, so that about three count as one.
-    return float(along @ values.clip(-3 * scatter, 3 * scatter)) / leverage, scatter * math.sqrt(3 / leverage)
+def _mean(greys: _Greys) -> Profile:
+    return Profile(greys.shares.mean(axis=0), greys.scatter / math.sqrt(len(greys.which)))
+
+
+def _drift(sides: list[_Greys], z: Floats, facing: Floats) -> Profile:
+    """The least-squares slope of the flanks' greys against z, with a level for each row of like flanks.
+
+    Whatever changes both kinds of flank alike along the screw, as focus does, cancels.
+    """
+    moment, leverage = np.zeros(sides[0].shares.shape[1]), 1e-9
+    for side in sides:
+        for way in (-1, 1):
+            row = facing[side.which] == way
+            if row.any():
+                along = -way * z[side.which[row]]
+                along -= along.mean()
+                moment += along @ side.shares[row]
+                leverage += float(along @ along)
+    return Profile(moment / leverage, max(side.scatter for side in sides) / math.sqrt(leverage))

@@ -51,8 +51,9 @@ class Bands:
     reach: Floats
 
     def by_reach(self, values: Floats) -> Floats:
-        """How one value for each band changes from one reach to the next, with all else the same."""
-        return np.ravel(np.gradient(values.reshape(-1, len(_REACHES)), axis=1))
+        """How the (K, N) values of the bands change from one reach to the next, with all else the same."""
+        by_finish = values.reshape(-1, len(_REACHES), values.shape[-1])
+        return np.reshape(np.gradient(by_finish, axis=1), values.shape)
 
 
 @cache
