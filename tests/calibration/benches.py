@@ -38,7 +38,7 @@ def calibration(kind, raised_by=6.0):
     """From the dots, and through an ordinary lens from the raised dots too."""
     of = bench(kind)
     raised = Raised(shot(of.dots(raised_by, seed=2)), mm(abs(raised_by))) if of.optics.distance else None
-    return calibrate(shot(of.dots()), DOTS, raised=raised).calibration
+    return calibrate(shot(of.dots()), DOTS, raised=raised, gamma=2.2 if of.webcam else None).calibration
 
 
 @cache

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import cv2
+import numpy as np
 import pytest
 
 from drivers.simulated.bench.finishes import BLACK_OXIDE, STEEL, ZINC, Finish
@@ -16,6 +17,7 @@ from metro.threads.designation import parse_thread
 from metro.vision.optics.calibration import load_calibration, save_calibration
 from metro.vision.optics.images import write_image
 from metro.vision.optics.references import Repeatability
+from metro.vision.optics.viewpoint import Placement
 from tests.calibration.benches import (
     NAME,
     SCREW,
@@ -55,6 +57,26 @@ def test_a_masked_panel_is_corrected_for_within_the_uncertainty(finish, calibrat
         assert abs(error) < min(uncertainty, 20), name
         assert "glancing light" in terms(record, name)
     assert record.verdict is not Verdict.FAIL
+
+
+def test_a_band_fakes_no_error_of_angle_or_lead():
+    record, part = inspected(screw_on("masked", BRIGHT), calibration("masked"))
+    assert part.glancing.stretch * SCREW.gaging_length(6) > 0.004
+    assert record.characteristics["thread_angle"].value == pytest.approx(SCREW.thread_angle, abs=0.15)
+    assert record.characteristics["gaging_length"].value * 25.4 == pytest.approx(
+        SCREW.gaging_length(6), abs=0.003
+    )
+
+
+def test_on_the_glass_the_side_whose_band_is_cut_short_bends_no_angle_and_no_lead():
+    record, part = inspected(screw_on("usb", BRIGHT), calibration("usb"), Placement(on_glass=True))
+    flanks = part.measured.flanks
+    pitches = [
+        np.polyfit(flanks.number[flanks.row == row], flanks.z[flanks.row == row], 1)[0] for row in range(4)
+    ]
+    assert part.glancing.square_side is not None
+    assert sum(pitches[:2]) == pytest.approx(sum(pitches[2:]), rel=1e-4)
+    assert record.characteristics["thread_angle"].value == pytest.approx(SCREW.thread_angle, abs=0.4)
 
 
 def test_a_bright_oversize_screw_does_not_pass():

@@ -55,6 +55,15 @@ _PEAK_BINS = 3  # on each side: the highest bins make the crest, and the lowest 
 
 
 @dataclass(frozen=True)
+class StraightBins:
+    """The S bins on the straight parts of the flanks, against the fitted shadow."""
+
+    side: Floats  # (S,)
+    residual: Floats  # (S,)
+    derivative: Floats  # (S, len(Term))
+
+
+@dataclass(frozen=True)
 class Form:
     """The fitted solid. `form[Term.CREST]` is one term's value, in pixels or radians.
 
@@ -69,8 +78,9 @@ class Form:
         As much of the blur as the fit has undone.
     misfit : float
         The scatter of the mean teeth about the fitted shadow, square to it.
-    flank_misfit : float
-        The largest such distance on the straight part of the flanks.
+    angle_misfit : float
+        The same, of as much of the teeth as gave the half angles.
+    straight : StraightBins
     """
 
     values: Floats
@@ -78,7 +88,8 @@ class Form:
     seen_pitch: float
     blur: float
     misfit: float
-    flank_misfit: float
+    angle_misfit: float
+    straight: StraightBins
 
     def __getitem__(self, term: Term) -> float:
         return float(self.values[term])
@@ -94,6 +105,11 @@ class Form:
         return replace(
             self, values=values, covariance=self.covariance - np.outer(gain, self.covariance[term])
         )
+
+    @property
+    def flank_misfit(self) -> float:
+        """The largest distance from the fitted shadow on the straight part of the flanks."""
+        return float(np.abs(self.straight.residual).max(initial=0.0))
 
     @property
     def pitch(self) -> float:
@@ -184,13 +200,36 @@ def fit_form(
     height = (bins.r - bins.r.min()) / np.ptp(bins.r)
     straight = np.abs(height - _STRAIGHT_MIDDLE) < _STRAIGHT_REACH
     estimate = _refit_flanks(estimate, straight)
+    misfit = robust_sd(estimate.residual)
     return Form(
         values=clip_form(_reach_peaks(estimate, bins, rms), pitch),
         covariance=covariance,
         seen_pitch=pitch,
         blur=blur,
-        misfit=robust_sd(estimate.residual),
-        flank_misfit=float(np.abs(estimate.residual[straight]).max(initial=0.0)),
+        misfit=misfit,
+        angle_misfit=misfit,
+        straight=StraightBins(
+            bins.side[straight], estimate.residual[straight], estimate.derivative[straight]
+        ),
+    )
+
+
+def with_angles_of_side(form: Form, side: int) -> Form:
+    """The form, with half angles that fit the straight flanks of one side alone."""
+    own = form.straight.side == side
+    if own.sum() < _FEWEST_STRAIGHT_BINS:
+        return form
+    terms = [*HALF_ANGLES, Term.PITCH_RADIUS, Term.FIRST_PHASE + side]
+    derivative, residual = form.straight.derivative[own][:, terms], form.straight.residual[own]
+    inverse = np.linalg.pinv(derivative.T @ derivative)
+    step = inverse @ (derivative.T @ residual)
+    misfit = math.sqrt(((residual - derivative @ step) ** 2).sum() / (len(residual) - len(terms)))
+    values, covariance = form.values.copy(), form.covariance.copy()
+    values[HALF_ANGLES] += step[:2]
+    covariance[HALF_ANGLES], covariance[:, HALF_ANGLES] = 0, 0
+    covariance[np.ix_(HALF_ANGLES, HALF_ANGLES)] = (_SHARED_ERROR * misfit) ** 2 * inverse[:2, :2]
+    return replace(
+        form, values=clip_form(values, form.seen_pitch), covariance=covariance, angle_misfit=misfit
     )
 
 

@@ -17,9 +17,9 @@ import numpy as np
 
 from metro.vision.arrays import Floats
 from metro.vision.axis import SIGNS
-from metro.vision.fit.form import Form
+from metro.vision.fit.form import Form, with_angles_of_side
 from metro.vision.fit.profiles import GAUSSIAN, HALF, LEVELS, Profile, Profiles
-from metro.vision.fit.shadow import Term, cover_at, heights, outlines
+from metro.vision.fit.shadow import HALF_ANGLES, Term, cover_at, heights, outlines
 from metro.vision.optics.bands import bands
 
 # Too wide, in pitches: the bands of a tooth's two flanks then run into each other and into its root's.
@@ -29,6 +29,7 @@ _LEAST_WIDE = 1.5, 0.5  # the spread must also be so many pixels, and this share
 _CREST_REACH = 0.78  # of a flank's: a crest faces the nearest part of the lamp's rim, and a flank a corner
 _CREST_DOUBT = 0.3  # of a crest's shift, for that: the lamp may be round, or long
 _MODEL_ERROR = 0.17  # of a shift: real facets are not Gaussian, and teeth light each other
+_UNLIKE_SIDES = 3  # times the other side's squared depth, as at a tilt of a quarter of the lead angle
 _UNSEEN = 0.02  # pixels, standard: the least doubt of any shift
 
 # Where no band shows, the standard uncertainty of the shift. All are allowances.
@@ -70,6 +71,9 @@ class Glancing:
         flank is paler at the end of the screw from which it faces across more of the lamp.
     reach : float or None
         The likeliest angle of the lamp's rim from the line of sight, in radians; None if no band shows.
+    square_side : int or None
+        Where a band shows on a tilted screw, the side whose helix stands the more nearly along the line of
+        sight. On the other, a band runs off the crest or is shaded by the next tooth, which bends the flanks.
     too_wide : bool
         Whether the true edge cannot be told at all. Nothing is then measured.
     """
@@ -82,6 +86,7 @@ class Glancing:
     growth: float = 0.0
     growth_uncertainty: float = 0.0
     reach: float | None = None
+    square_side: int | None = None
     too_wide: bool = False
 
     @property
@@ -170,15 +175,24 @@ def estimate_glancing(
         growth_uncertainty=math.hypot(growth_error, _GROWTH_ERROR * growth, faint * least_growth)
         / math.sqrt(1 - sine**2),
         reach=float(likely @ known.reach),
+        square_side=_square_side(form),
     )
 
 
 def corrected(form: Form, glancing: Glancing) -> Form:
     """The form with its edges moved back out to the metal's."""
+    if glancing.square_side is not None:
+        form = with_angles_of_side(form, glancing.square_side)
     values = form.values.copy()
     values[Term.PITCH_RADIUS] += glancing.flank / math.sin((form[Term.LEADING] + form[Term.FOLLOWING]) / 2)
     values[[Term.CREST, Term.ROOT]] += glancing.crest
+    values[HALF_ANGLES] -= glancing.flank * turn_per_shift(form)
     return replace(form, values=values)
+
+
+def turn_per_shift(form: Form) -> float:
+    """A band is as wide as its radius is large, so a flank seems to lean over: radians for each pixel."""
+    return math.cos((form[Term.LEADING] + form[Term.FOLLOWING]) / 2) / form[Term.PITCH_RADIUS]
 
 
 def _centred(places: Floats) -> Floats:
@@ -199,17 +213,26 @@ def _smeared(profiles: Profiles, profile: Profile, curvature_radius: float) -> F
     return profiles.crossings(known.steps @ moved.astype(np.float32))
 
 
+def _shadow_depths(form: Form) -> list[float]:
+    """For each side, what goes as the square of how far from the axial plane its flanks' shadow is cast."""
+    twist = form.pitch / (2 * math.pi * form[Term.PITCH_RADIUS])
+    return [(twist + sign * math.tan(form[Term.TILT])) ** 2 for sign in SIGNS]
+
+
+def _square_side(form: Form) -> int | None:
+    depths = _shadow_depths(form)
+    return int(np.argmin(depths)) if max(depths) > _UNLIKE_SIDES * min(depths) else None
+
+
 def _flank_profile(profiles: Profiles, form: Form) -> tuple[Profile, Floats]:
     """The flanks' edge as it would be at the crests' depth, and by how much the two sides' crossings differ.
 
     A flank's shadow is cast from in front of or behind the axis, and so a little out of focus. Tilt makes
     that depth differ on the two sides, which shows how much of their blur it causes.
     """
-    twist = form.pitch / (2 * math.pi * form[Term.PITCH_RADIUS])
-    depths = [(twist + sign * math.tan(form[Term.TILT])) ** 2 for sign in SIGNS]
+    square, depths = _square_side(form), _shadow_depths(form)
     near, far = profiles.flanks if depths[0] < depths[1] else profiles.flanks[::-1]
-    least, most = sorted(depths)
-    share = -least / (most - least) if most > 3 * least else 0.5
+    share = 0.5 if square is None else -min(depths) / (max(depths) - min(depths))
     grey = near.grey + share * (far.grey - near.grey)
     noise = math.hypot((1 - share) * near.noise, share * far.noise)
     return Profile(grey, noise), _centred(profiles.crossings(far.grey) - profiles.crossings(near.grey))
@@ -227,7 +250,7 @@ def _corners(profiles: Profiles, form: Form, blur: float) -> Floats:
 
 def _per_grey(blur: float) -> Floats:
     """How far each crossing of a Gaussian edge moves for a change in its grey."""
-    return blur * math.sqrt(2 * math.pi) * np.exp(GAUSSIAN**2 / 2)
+    return np.asarray(blur * math.sqrt(2 * math.pi) * np.exp(GAUSSIAN**2 / 2))
 
 
 def _covariance(

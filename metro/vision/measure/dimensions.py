@@ -151,7 +151,7 @@ def _angles(fit: ThreadFit, flanks: Flanks, budget: Budget) -> dict[str, Quantit
     """An error at the ends of a flank's straight part, over that part's length, is an error of angle."""
     form, halves = fit.form, [Term.LEADING, Term.FOLLOWING]
     bends = {
-        "misfit of the profile": form.misfit / 2,
+        "misfit of the profile": form.angle_misfit / 2,
         GLANCING: _BAND_TAPER * fit.glancing.flank,
         "blur on a curve": budget.curved / 3,  # the corners' blur only begins to tell on the flank
         "scatter of the teeth": _point_scatter(fit) / math.sqrt(len(flanks.z) / 2) / 2,

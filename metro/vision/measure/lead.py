@@ -7,6 +7,7 @@ import numpy as np
 
 from metro.vision.arrays import Floats, Ints, median, robust_line, robust_sd
 from metro.vision.fit.folding import Fold
+from metro.vision.fit.glancing import Glancing
 from metro.vision.fit.shadow import Term
 from metro.vision.fit.thread import ThreadFit
 
@@ -17,6 +18,7 @@ _TILT_KNOWN = math.radians(0.5)  # a tilt that is less certain than this is not 
 _STRAY = 4  # standard deviations
 # Pixels added to that, so that the pixel grid makes no strays on a noiseless picture.
 _LEAST_STEP, _LEAST_STRAY = 0.03, 0.02
+_MOST_CUT_SHORT = 0.5  # of a band's false lead; about a third on rendered screws
 _FEW_TEETH_FACTOR = 6  # on a flank's uncertainty, for a slope through too few teeth to show their scatter
 
 
@@ -85,6 +87,8 @@ def measure_flanks(fit: ThreadFit) -> Flanks:
         tapers[side], taper_uncertainties[side] = widening / leans, widening_uncertainty / leans
         z[on_side] -= np.where(row[on_side] % 2, 0.5, -0.5) * widening * seen[on_side]
 
+    z = _evened(z, row, centred, pitch, fit.glancing)
+
     # Where the tilt is only a guess, so is the foreshortening: the uncertainty takes it instead.
     stretch = 1 / math.cos(fit.form[Term.TILT]) if fit.form.uncertainty(Term.TILT) < _TILT_KNOWN else 1.0
     stretch /= 1 + fit.glancing.stretch
@@ -105,6 +109,23 @@ def measure_flanks(fit: ThreadFit) -> Flanks:
 
 def _about_row_means(values: Floats | Ints, row: Ints) -> Floats:
     return np.asarray(values - (np.bincount(row, values) / np.bincount(row))[row])
+
+
+def _evened(z: Floats, row: Ints, turns: Floats, pitch: float, glancing: Glancing) -> Floats:
+    """Takes out as much of the difference between the two sides' pitches as glancing light may have made.
+
+    Both are sides of one helix. A band fakes less lead on the side where it is cut short. `turns` counts
+    from the middle of each row.
+    """
+    if glancing.square_side is None:
+        return z
+    square = row // 2 == glancing.square_side
+    leverages = [float(turns[side] @ turns[side]) for side in (square, ~square)]
+    if not min(leverages):
+        return z
+    longer = turns[square] @ z[square] / leverages[0] - turns[~square] @ z[~square] / leverages[1]
+    faked = min(max(longer, 0.0), _MOST_CUT_SHORT * glancing.stretch * pitch)
+    return np.asarray(z - faked * turns * (square - leverages[0] / sum(leverages)))
 
 
 def _widening(fold: Fold, flank_uncertainty: float) -> tuple[float, float] | None:
