@@ -9,8 +9,12 @@ from benchmarks.accuracy import trial
 from drivers.simulated.render import PlacedScrew
 from drivers.simulated.shadow import Pose
 from drivers.simulated.solid import functional_diameter
+from metro.bench.inspection.inspect import inspect_picture
+from metro.bench.inspection.setup import Options, parse_setup
 from metro.bench.virtual import virtual_screw
-from tests.vision.support import PITCH, RING, SCREW, THREAD, codes, mm, off_px, record
+from metro.threads.designation import parse_thread
+from metro.vision.optics.images import picture_of
+from tests.vision.support import NAME, OPTICS, PITCH, RING, SCREW, THREAD, codes, mm, off_px, picture, record
 
 FLAT = virtual_screw(THREAD, head="flat", seed=3)
 
@@ -95,6 +99,34 @@ def test_taper_is_no_lead_error_and_fails_at_an_end():
         "pass",
         "fail",
     )
+
+
+def test_a_step_in_the_middle_of_a_short_thread_is_no_taper():
+    short = replace(SCREW, length=SCREW.length - (SCREW.full_thread[1] - SCREW.full_thread[0]) + 7 * PITCH)
+    screw = replace(short, lead_error=0, lead_step=0.028, lead_step_at=short.full_thread[0] + 3.9 * PITCH)
+    for rotation in range(0, 360, 90):
+        found = record(PlacedScrew(screw, Pose(direction=3, rotation=rotation)))
+        assert off_px(found, "lead_variation", screw.lead_step) < 0.1
+
+
+def test_a_fibre_along_the_crests_moves_no_flank():
+    pixels = picture(PlacedScrew(SCREW, Pose())).pixels.copy()
+    crest = round(OPTICS.height / 2 - SCREW.major_diameter / 2 / OPTICS.pixel_size)
+    pixels[crest - 9 : crest - 4, 330:390] //= 2
+    setup = parse_setup(Options(NAME, f"{OPTICS.pixel_size}mm"))
+    (found,) = inspect_picture(picture_of(pixels, "fibre"), setup).records
+    assert off_px(found, "lead_variation", SCREW.lead_variation(RING)) < 0.12
+
+
+@pytest.mark.parametrize("rotation", [20, 80, 200])
+def test_roots_that_tilt_hides_do_not_shorten_the_unthreaded_length(rotation):
+    fine = virtual_screw(parse_thread("1/4-28"), head="flat")
+    screw = replace(fine, runout_style="withdrawn", runout=1.3)
+    found = record(
+        PlacedScrew(screw, Pose(direction=2, rotation=rotation, tilt=11)), told={"thread": "1/4-28"}
+    )
+    error = mm(found, "unthreaded_length") - screw.unthreaded_length(6.35)
+    assert abs(error) < 0.25 * screw.pitch
 
 
 def test_random_screws_near_their_limits():

@@ -261,14 +261,17 @@ def _width_and_pitch(flanks: Floats, clean: Mask, width: float, pitch: float) ->
     for turns in (1, 2, 3):
         apart = 2 * turns
         pitches.append((flanks[apart:] - flanks[:-apart])[clean[apart:] & clean[:-apart]] / turns)
-    return _trimmed_mean(widths, width), _trimmed_mean(np.concatenate(pitches), pitch)
+    # On a short thread, most spacings of several turns may hold one step in the lead, but few of one turn.
+    return _trimmed_mean(widths, widths, width), _trimmed_mean(np.concatenate(pitches), pitches[0], pitch)
 
 
-def _trimmed_mean(spacings: Floats, default: float) -> float:
-    if not len(spacings):
+def _trimmed_mean(spacings: Floats, surest: Floats, default: float) -> float:
+    """The mean of those `spacings` that are like the `surest` of them."""
+    surest = surest if len(surest) else spacings
+    if not len(surest):
         return default
-    deviations = np.abs(spacings - median(spacings))
-    usual = spacings[deviations <= _STRAY_SPACING * robust_sd(deviations) + 1e-9]
+    middle = median(surest)
+    usual = spacings[np.abs(spacings - middle) <= _STRAY_SPACING * robust_sd(surest - middle) + 1e-9]
     return float(usual.sum()) / len(usual)
 
 

@@ -37,6 +37,7 @@ _CLEAR_BLURS, _CLEAR_PIXELS = 3.5, 2  # this far beyond crests and roots, the ed
 _DEEPEST = 0.8  # of the radius: the line inside a thin part stays on its side of the axis
 _WINDOW = 9  # samples, about a pitch, over which the levels are smoothed
 _MOST_FALL_OFF = 0.05  # of the contrast, over one depth: more is taken for another object; empirical
+_SOILED = 0.02  # of the contrast: well above the noise of a smoothed line
 _CORE_LINES = np.linspace(-0.6, 0.6, 7)  # x over the root's radius, of the lines that show mottling
 
 
@@ -220,14 +221,15 @@ def _levels(
     part, background = np.empty(len(z)), np.empty(len(z))
     for sign, (core, near, far) in zip(SIGNS, (lines[:3], lines[3:]), strict=True):
         # Carry the light's fall-off down to the edge, unless something else stands beside the screw.
-        fall_off = median(far - near)
-        gradient = (
-            0.0 if abs(fall_off) > _MOST_FALL_OFF * abs(median(near - core)) else fall_off / teeth.depth
-        )
+        fall_off, contrast = median(far - near), median(near - core)
+        gradient = 0.0 if abs(fall_off) > _MOST_FALL_OFF * abs(contrast) else fall_off / teeth.depth
+        # A fibre that lies along the near line is too long for a median to drop. The far line tells on it.
+        soiled = (far - fall_off - near) * np.sign(contrast) > _SOILED * abs(contrast)
+        background_line = np.where(soiled, far - fall_off, near)
         on_side = sign * x > 0
         height = _height(teeth, z[on_side], sign * x[on_side])
         part[on_side] = np.interp(z[on_side], along, core)
-        background[on_side] = np.interp(z[on_side], along, near) + gradient * (height - clear)
+        background[on_side] = np.interp(z[on_side], along, background_line) + gradient * (height - clear)
     return part, background
 
 

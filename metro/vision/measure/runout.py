@@ -24,6 +24,7 @@ _FLOOR = 0.1  # half the width of a groove's floor
 _WALL = (0.08, 0.25)  # the heights above its floor at which a groove's flank is straight
 _CORNER = 0.06  # below the top of that flank, where the crest's rounding begins
 _OPEN = 0.06  # a groove this much wider than the full thread's is no longer filled in by blur and shadow
+_HIDDEN = 0.04  # roots so far above the other side's are the flanks' shadows, on a screw that is tilted
 _MOST_GROOVES = 8  # on each side; a run-out is two or three long
 _SAME_RISE = 1.1  # a run-out keeps rising for this far, whereas a speck lifts one groove
 _DISTINCT = 0.2  # grooves nearer to each other than this, as from two views, give no slope
@@ -43,11 +44,13 @@ class Groove:
 
 
 def grooves(fit: ThreadFit, datum: float, basic_minor: float) -> list[Groove]:
-    """The last full grooves of both sides and those after them, toward the head.
+    """The last full grooves and those after them, toward the head, of each side whose roots show.
 
     `datum` is the z of the head's face and `basic_minor` a diameter, both in pixels.
     """
-    return toward_head(groove for side in (0, 1) for groove in _side_grooves(fit, side, datum, basic_minor))
+    roots = [fold.r.min() - sign * fit.form[Term.OFFSET] for fold, sign in zip(fit.folds, SIGNS, strict=True)]
+    sides = [side for side in (0, 1) if roots[side] < min(roots) + _HIDDEN * fit.form.pitch]
+    return toward_head(groove for side in sides for groove in _side_grooves(fit, side, datum, basic_minor))
 
 
 def toward_head(unordered: Iterable[Groove]) -> list[Groove]:
