@@ -7,6 +7,7 @@ import numpy as np
 
 from metro.threads.forms import ThreadForm
 from metro.vision.arrays import Floats, median, robust_sd, windows
+from metro.vision.find.bow import Bow
 from metro.vision.fit.shadow import Term, corner_radius
 from metro.vision.fit.thread import ThreadFit
 from metro.vision.measure.lead import Flanks, mean_taper
@@ -70,12 +71,22 @@ def _less_noise(error: float, noise: float) -> float:
 
 
 def _by_bow(fit: ThreadFit, flanks: Flanks, nominal: Nominal) -> float:
-    """The flanks were measured as if the screw were straight, but the ring has to take it as it is.
+    """The flanks were measured as if the screw were straight, but the ring has to take it as it is."""
+    length = min(nominal.ring, float(np.ptp(flanks.z)))
+    return room_for_bow(fit.teeth.bow, fit.teeth.radius, length, nominal.form.lean)
 
-    It needs room for the height of the bow within it, or for the fanning of the teeth at its two faces.
+
+def room_for_bow(bow: Bow, radius: float, length: float, lean: float) -> float:
+    """What a bow adds to the diameter of a ring of this length, which is free to shift and tilt.
+
+    At s from the ring's middle, the axis lies curvature × s² / 2 to one side, and the fanning of the teeth
+    moves a flank as far as ± fan × radius × s / lean would. The ring has to span the range of their sum. That
+    is greatest at one of its faces, and least at the other, unless the parabola turns before it gets there.
     """
-    bow, length = fit.teeth.bow, min(nominal.ring, float(np.ptp(flanks.z)))
-    return max(abs(bow.removed) * length**2 / 8, abs(bow.fan) * fit.teeth.radius * length / nominal.form.lean)
+    curvature, slope = abs(bow.removed), abs(bow.fan) * radius / lean
+    if slope >= curvature * length / 2:
+        return slope * length
+    return (curvature * length / 2 + slope) ** 2 / (2 * curvature)
 
 
 def _drunkenness(fit: ThreadFit, flanks: Flanks) -> float:
