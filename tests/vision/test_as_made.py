@@ -1,5 +1,6 @@
 """Screws as they are really made: marks of making pass, and damage fails wherever it lies."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,10 @@ from metro.core.observation import Trust
 from metro.quality.judge.flaws import judge_flaws
 from metro.quality.judge.rule import Rule
 from metro.vision.analysis import fit_picture
+from metro.vision.find.bow import Bow
 from metro.vision.measure.one_sided import stripped_side
+from metro.vision.measure.ring import room_for_bow
+from tests.vision.ring_gauge import smallest_ring
 from tests.vision.support import OPTICS, PITCH, RING, SCREW, codes, mm, off_px, picture, record
 
 START, END = SCREW.full_thread
@@ -29,6 +33,7 @@ NOMINAL = PITCH / OPTICS.pixel_size, 6.35 / OPTICS.pixel_size
         {"thin_start": 0.07, "chamfer": 0.5},
         {"seam": 0.04, "crest_offset": 0.01, "chamfer": 0},
         {"runout_style": "withdrawn", "shank_diameter": SCREW.major_diameter, "dog_length": PITCH},
+        {"chamfer": 0, "dog_length": FIRST - 0.25 * PITCH},  # a square shoulder cuts the first tooth's flank
     ],
 )
 def test_marks_of_making_are_no_flaws_and_no_error_of_lead(marks):
@@ -51,6 +56,29 @@ def test_a_lip_beside_a_dent_is_metal():
     assert {flaw["kind"] for flaw in found.details["flaws"]} == {"nick", "lip"}
 
 
+@pytest.mark.parametrize(
+    ("kind", "at", "depth", "marks"),
+    [
+        ("missing", 0.22, 0.25, {"chamfer": 0}),
+        ("flank", 0.35, 0.2, {"chamfer": 0}),
+        ("crest", 0.35, 0.2, {"chamfer": 0, "thin_start": 0.08}),
+        ("ding", 0.35, 0.032, {"chamfer": 0, "thin_start": 0.05}),
+        ("malformed", 0.35, 0.25, {"chamfer": 0.2}),
+    ],
+)
+def test_damage_to_a_tooth_at_the_very_tip_does_not_pass(kind, at, depth, marks):
+    turned = -360 * (crest_position(SCREW, 0.5 * PITCH, 0) / PITCH - at)  # to put a crest there
+    screw = replace(SCREW, damage=(Damage(kind, at * PITCH, turned, depth),), **marks)
+    found = record(PlacedScrew(screw, Pose(direction=3, rotation=turned)))
+    assert codes(found)["damaged-tooth"].verdict == found.verdict == ("review" if kind == "ding" else "fail")
+
+
+def test_a_lip_beside_a_dent_too_faint_to_report_holds_the_part():
+    ding = Damage("ding", 6 * PITCH, 180, depth=0.028)  # on the low side, where only 0.008 of it shows
+    found = record(replace(SCREW, damage=(ding,), crest_offset=0.01 * PITCH, seam=0.03))
+    assert codes(found)["damaged-tooth"].verdict == found.verdict == "review"
+
+
 def test_a_bowed_screw_is_measured_as_if_straight_but_needs_more_room_in_the_ring():
     screw = replace(SCREW, bow=0.0012 * SCREW.length)
     found = record(screw)
@@ -58,7 +86,19 @@ def test_a_bowed_screw_is_measured_as_if_straight_but_needs_more_room_in_the_rin
     for name in ("major_diameter", "pitch_diameter"):
         assert off_px(found, name, getattr(screw, name)) < 0.1
     assert abs(mm(found, "lead_variation")) < abs(screw.lead_variation(RING)) + 0.004
-    assert mm(found, "functional_diameter") > functional_diameter(SCREW, RING) + 0.015
+    curvature = 8 * screw.bow / screw.length**2
+    needed = smallest_ring(SCREW, RING, curvature, curvature)
+    assert needed > functional_diameter(SCREW, RING) + 0.015
+    assert mm(found, "functional_diameter") == pytest.approx(needed, abs=0.008)
+
+
+@pytest.mark.parametrize("fanned", [0, 0.3, 1])
+def test_the_room_for_a_bow_is_what_a_ring_needs_to_hold_the_solid(fanned):
+    perfect = replace(SCREW, lead_error=0, drunkenness=0, leading_angle=30, following_angle=30, taper=0)
+    bow = Bow(removed=0.001, fan=0.001 * fanned)
+    room = room_for_bow(bow, perfect.pitch_diameter / 2, RING, math.tan(math.radians(30)))
+    needed = smallest_ring(perfect, RING, bow.removed, bow.fan) - perfect.pitch_diameter
+    assert room == pytest.approx(needed, rel=0.1)
 
 
 @pytest.mark.parametrize("bow", [0.0, 0.05])

@@ -104,7 +104,7 @@ def test_a_fold_finds_a_step_in_the_lead_and_keeps_it_out_of_the_pitch():
     flanks = folded.flanks[folded.clean]
     assert (folded.pitch, folded.width) == pytest.approx((64, 32), abs=0.02)
     assert flanks % 32 == pytest.approx(np.where(flanks > 32, 17, 16), abs=0.02)
-    assert find_flaws([folded], teeth) == []
+    assert find_flaws([folded, fold(teeth.sides[1], teeth, 0.0)], teeth) == []
 
 
 @pytest.mark.parametrize("half_angle", [30.0, 27.5])
@@ -127,7 +127,7 @@ def test_the_form_of_any_vee_is_fitted(half_angle):
 )
 def test_each_kind_of_flaw_is_named_and_sized(kind, depth, mar):
     teeth = vee_thread(mar=mar)
-    (flaw,) = find_flaws([fold(teeth.sides[0], teeth, 0.0)], teeth)
+    (flaw,) = find_flaws([fold(side, teeth, 0.0) for side in teeth.sides], teeth)
     assert (flaw.kind, flaw.added) == (kind, kind == "dirt")
     assert flaw.depth == pytest.approx(depth, rel=0.1)  # the bins round off the sharp corners
     assert abs(flaw.z) < 32

@@ -1,7 +1,7 @@
 """Finds the dirt and the damage on a folded thread.
 
-`end_teeth` says how much metal the chamfer and the run-out may have taken, `excess` how far each point
-departs from the mean tooth beyond that, and `blemishes` names the patches that do.
+`excess` says how far each point departs from the mean tooth, `end_teeth` how much of that the chamfer and the
+run-out cannot explain, and `blemishes` names the patches that are left.
 """
 
 from metro.vision.fit.flaws.blemishes import Blemish, find_flaws

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from metro.vision.arrays import Floats, Mask, runs
+from metro.vision.arrays import Floats, Mask, robust_sd, runs
 from metro.vision.find.stripped import Stripped
 from metro.vision.find.teeth import Teeth
-from metro.vision.fit.flaws import end_teeth
+from metro.vision.fit.flaws.end_teeth import Flattened, read_ends
 from metro.vision.fit.flaws.excess import Edge, edge_of
 from metro.vision.fit.folding import Fold
 
@@ -29,8 +29,9 @@ _FEWEST_POINTS = 3  # one or two alone are noise
 
 # A blow moves metal: it leaves a dent, and a lip beside it. Dirt leaves no dent. In pitches; empirical.
 _LIP_REACH = 0.2  # from the dent to its lip
-_FAINT_DENT = 0.01  # too shallow to report, but enough to make a lump beside it suspect
-_FAINT_DENT_LENGTH = 0.08
+_UNDER_CREST = 0.06  # a lip that comes from the crest begins no farther below it
+_FAINT_DENT, _HIGH_LIP = 0.005, 0.04  # too shallow to report, but it makes a lump this high suspect
+_LOW_CREST = 4  # scatters of the points on all crests, which that dent must also exceed
 
 # A tooth is missing, and not just nicked, if most of it is gone. Either way it is damage.
 _MISSING_DEPTH = 0.6  # of the thread's depth
@@ -104,26 +105,30 @@ def find_flaws(folds: Sequence[Fold], teeth: Teeth) -> list[Blemish]:
     list of Blemish
         Side by side: first those that lack material and then those that add it, each in order of z.
     """
-    crests = end_teeth.end_crests(teeth)
-    return [flaw for side, fold in enumerate(folds) for flaw in _flaws_of_side(fold, side, teeth, crests)]
+    edges = [edge_of(fold, side, teeth) for fold, side in zip(folds, teeth.sides, strict=True)]
+    faulty, flats = read_ends(edges, teeth)
+    flaws: list[Blemish] = []
+    for side, fold in enumerate(folds):
+        if stripped := teeth.sides[side].stripped:  # what is left gives no standard to hold the rest to
+            flaws += [_stripped(stretch, side, teeth) for stretch in stripped]
+        else:
+            flaws += _flaws_of_side(fold, side, teeth, edges[side], faulty[side], flats)
+    return flaws
 
 
 def _flaws_of_side(
-    fold: Fold, side: int, teeth: Teeth, crests: tuple[list[end_teeth.Crest], list[end_teeth.Crest]]
+    fold: Fold, side: int, teeth: Teeth, edge: Edge, faulty: Floats, flats: Sequence[Flattened]
 ) -> list[Blemish]:
-    if teeth.sides[side].stripped:  # what is left of such a side gives no standard to hold the rest to
-        return [_stripped(stretch, side, teeth) for stretch in teeth.sides[side].stripped]
     pitch = teeth.pitch
-    edge = edge_of(fold, side, teeth, crests)
     noise = _CLEAR_OF_NOISE * fold.scatter
     least_damage = max(_LEAST_DENT * pitch, noise, _LEAST_DAMAGE)
     least_dirt = max(_LEAST_DIRT * pitch, noise)
     flaws: list[Blemish] = []
-    dents = edge.faulty < -least_damage
-    for added, flagged in ((False, dents), (True, edge.faulty > least_dirt)):
+    dents = faulty < -least_damage
+    for added, flagged in ((False, dents), (True, faulty > least_dirt)):
         for patch in _patches(flagged, edge.z, _LONGEST_GAP * pitch):
             z, r = edge.z[patch], edge.r[patch]
-            depths = np.abs(edge.faulty[patch]) * flagged[patch]
+            depths = np.abs(faulty[patch]) * flagged[patch]
             peak = int(np.argmax(depths))
             depth, length = float(depths[peak]), float(z[-1] - z[0])
             area = max(float(np.trapezoid(depths[a:b], z[a:b])) for a, b in runs(flagged[patch]))
@@ -141,9 +146,9 @@ def _flaws_of_side(
                 Blemish(kind, side, float(z[peak]), float(r[peak]), length, depth, added, area, doubt)
             )
 
-    for flat in (end_teeth.flattened(end, pitch) for end in crests):
-        if flat and flat.side == side and flat.depth > least_damage:
-            flaws = _with_flattened(flaws, flat, float(fold.r.max()), pitch)
+    for flat in flats:
+        if flat.side == side and flat.depth > least_damage:
+            flaws = _with_flattened(flaws, flat, edge.crest, pitch)
     return sorted(flaws, key=lambda flaw: (flaw.added, flaw.z))
 
 
@@ -157,9 +162,7 @@ def _stripped(stretch: Stripped, side: int, teeth: Teeth) -> Blemish:
     return Blemish("stripped", side, middle, stretch.radius, length, stretch.lost, False, 0.0, doubt)
 
 
-def _with_flattened(
-    flaws: list[Blemish], flat: end_teeth.Flattened, crest: float, pitch: float
-) -> list[Blemish]:
+def _with_flattened(flaws: list[Blemish], flat: Flattened, crest: float, pitch: float) -> list[Blemish]:
     """The flaws with a flattened end tooth, unless they hold better evidence against that tooth."""
     same = [flaw for flaw in flaws if not flaw.added and abs(flaw.z - flat.z) < pitch / 2]
     if any(flaw.depth >= flat.depth - flat.doubt for flaw in same):
@@ -177,18 +180,27 @@ def _near(edge: Edge, patch: slice, pitch: float) -> slice:
 
 
 def _beside_low_crest(fold: Fold, edge: Edge, patch: slice, pitch: float) -> bool:
-    """Whether a lump lies just under a crest that is low: slightly, or no more than a thin start may be."""
-    crest = fold.r.max()
-    if not crest - _LIP_REACH * pitch < edge.r[patch].max() < crest:
-        return False
+    """Whether a lump begins just under a crest that is lower than the others, however slightly."""
     near = _near(edge, patch, pitch)
-    z, least = edge.z[near], max(_FAINT_DENT * pitch, _CLEAR_OF_NOISE * fold.scatter)
-    low = (edge.excess[near] < -least) & (edge.r[near] > crest - _LIP_REACH * pitch)
-    return any(z[b - 1] - z[a] > _FAINT_DENT_LENGTH * pitch for a, b in runs(low))
+    on_crest = ~edge.steep[near] & (edge.r[near] > edge.crest - _LIP_REACH * pitch)
+    if np.count_nonzero(on_crest) < _FEWEST_POINTS:
+        return False
+    top = edge.r[near][on_crest].max()
+    if not top - _UNDER_CREST * pitch < edge.r[patch].max() < edge.crest:
+        return False
+    crests = ~edge.steep[edge.full] & (edge.r[edge.full] > edge.crest - _LIP_REACH * pitch)
+    scatter = max(fold.scatter, robust_sd(edge.excess[edge.full][crests]))
+    high = edge.excess[patch].max() > _HIGH_LIP * pitch
+    least = max((_FAINT_DENT if high else _LEAST_DENT) * pitch, _LOW_CREST * scatter)
+    # Noise can hardly lower a crest's highest point, so that need be only half as low as a few of its points.
+    dented = np.count_nonzero(edge.excess[near][on_crest] < -least) >= _FEWEST_POINTS
+    return bool(dented or top < edge.crest - least / 2)
 
 
 def _patches(flagged: Mask, z: Floats, gap: float) -> list[slice]:
     """The runs of flagged points, joined where less than `gap` apart in z, that are too long to be noise."""
+    if np.count_nonzero(flagged) < _FEWEST_POINTS:
+        return []
     joined: list[slice] = []
     for start, stop in runs(flagged):
         if joined and z[start] - z[joined[-1].stop - 1] < gap:
