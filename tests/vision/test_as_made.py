@@ -79,6 +79,12 @@ def test_a_lip_beside_a_dent_too_faint_to_report_holds_the_part():
     assert codes(found)["damaged-tooth"].verdict == found.verdict == "review"
 
 
+def test_specks_on_a_thin_start_do_not_fail_it():
+    screw = replace(SCREW, thin_start=0.07)
+    for seed in (1, 13, 38):
+        assert record(PlacedScrew(screw, Pose(direction=3), specks=25, fibres=2), seed=seed).verdict != "fail"
+
+
 def test_a_bowed_screw_is_measured_as_if_straight_but_needs_more_room_in_the_ring():
     screw = replace(SCREW, bow=0.0012 * SCREW.length)
     found = record(screw)

@@ -10,7 +10,7 @@ from metro.vision.arrays import Floats, Mask, robust_sd, runs
 from metro.vision.find.stripped import Stripped
 from metro.vision.find.teeth import Teeth
 from metro.vision.fit.flaws.end_teeth import Flattened, read_ends
-from metro.vision.fit.flaws.excess import Edge, edge_of
+from metro.vision.fit.flaws.excess import THIN_FLANK, Edge, edge_of
 from metro.vision.fit.folding import Fold
 
 FlawKind = Literal["dirt", "nick", "missing", "malformed", "lip", "stripped"]
@@ -138,6 +138,9 @@ def _flaws_of_side(
                 kind = "missing"
             elif added and depth > least_damage and dents[_near(edge, patch, pitch)].sum() >= _FEWEST_POINTS:
                 kind = "lip"
+                near = _near(edge, patch, pitch)
+                if not (faulty[near] < -np.where(edge.steep[near], THIN_FLANK * pitch, least_damage)).any():
+                    doubt = depth - least_damage  # it may be a speck on a thin flank
             elif depth > least_damage and _has_tooled_face(fold, z, r, flagged[patch], pitch):
                 kind = "malformed"
             elif added and depth > least_damage and _beside_low_crest(fold, edge, patch, pitch):

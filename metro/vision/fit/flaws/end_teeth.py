@@ -125,9 +125,12 @@ def _proven(edge: Edge, tops: Floats, pitch: float) -> Floats:
     piece = (~sound).cumsum()
     rise = np.minimum(np.abs(edge.r[1:] - edge.r[:-1]), 2 * (edge.z[1:] - edge.z[:-1]))
     rises = np.bincount(piece[1:], rise * (sound[1:] & sound[:-1] & edge.steep[1:]), len(piece) + 1)
-    capped = np.zeros(len(tops), bool)
-    capped[edge.tooth[lump & (edge.r > tops[edge.tooth] - _LUMP_REACH * pitch)]] = True
-    return np.asarray(edge.r * (sound & (rises[piece] > _LEAST_RISE * pitch) & ~capped[edge.tooth]))
+    # A speck may stand on a thin crest, so a tooth proves no more than the lowest part of its crest does.
+    on_crest = ~edge.steep & (edge.r - edge.excess > edge.crest - _STUMP * pitch)
+    most = np.full(len(tops), edge.crest)
+    np.minimum.at(most, edge.tooth[on_crest], edge.crest + np.maximum(edge.excess[on_crest], -_THIN * pitch))
+    most[edge.tooth[lump & (edge.r > tops[edge.tooth] - _LUMP_REACH * pitch)]] = 0
+    return np.asarray(np.minimum(edge.r, most[edge.tooth]) * (sound & (rises[piece] > _LEAST_RISE * pitch)))
 
 
 def _end_of(edge: Edge, proven: Floats, inward: int, limit: float, pitch: float) -> _End:

@@ -11,7 +11,8 @@ from metro.vision.fit.folding import Fold, flank_excess
 # In pitches, and empirical.
 _OUTSIDE = 3.0  # how far the edge is read beyond the outermost flank of full form
 _END_ZONE = 0.45  # inside the outermost full flanks, the chamfer and the run-out still tell
-_THIN_FLANK = 0.03  # what a whole flank may lack in the first and last turns of a rolled thread
+THIN_FLANK = 0.03  # what a whole flank may lack in the first and last turns of a rolled thread
+_BARE = 0.005  # a point that has more over lies on dirt, and cannot show how thin its flank is
 _ON_FLANK, _OFF_LEVEL = 1.0, 0.3  # slopes of the mean tooth
 _STRAIGHT = 0.42  # of the depth: so far do the flanks run each way from their middle
 
@@ -85,7 +86,12 @@ def _beyond_fold(fold: Fold, z: Floats, r: Floats) -> Floats:
     excess = (r - np.interp(u, places, radii)) / np.hypot(1, slope)
 
     steep, sloping = slope > _ON_FLANK, slope > _OFF_LEVEL
-    on_flanks = flank[steep], excess[steep], len(fold.flanks)
-    thin = grouped_quantile(*on_flanks, 0.5, empty=0.0).clip(-_THIN_FLANK * fold.pitch, 0)[flank] * sloping
-    lift = np.maximum(grouped_quantile(*on_flanks, 0.25, empty=0.0), 0)[flank] * sloping
+
+    def flank_wide(among: Mask, share: float) -> Floats:
+        each = grouped_quantile(flank[among], excess[among], len(fold.flanks), share, empty=0.0)
+        return np.asarray(each[flank] * sloping)
+
+    bare = steep & (excess < _BARE * fold.pitch)
+    thin = np.minimum(np.maximum(flank_wide(bare, 0.5), -THIN_FLANK * fold.pitch), 0)
+    lift = np.maximum(flank_wide(steep, 0.25), 0)
     return np.array([z, r, np.minimum(excess - thin, 0) + np.maximum(excess - lift, 0), lift, steep])
