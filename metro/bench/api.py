@@ -13,6 +13,7 @@ from metro.core.record import Record
 from metro.joints.answer import Answer
 from metro.joints.check import check_joint
 from metro.joints.file import load_joint
+from metro.vision.cores import can_fork
 from metro.vision.optics.images import picture_of
 
 
@@ -49,8 +50,8 @@ def inspect(
     )
     if not isinstance(source, str | PathLike):
         return list(inspect_picture(picture_of(np.asarray(source), "array"), parse_setup(options)).records)
-    # In this process: starting workers would run the caller's script again.
-    outcomes = run_jobs(plan_jobs([Path(source)], options), workers=1)
+    # A worker that is not forked would run the caller's script again.
+    outcomes = run_jobs(plan_jobs([Path(source)], options), workers=None if can_fork() else 1)
     return [record for outcome in outcomes for record in outcome.records]
 
 

@@ -78,6 +78,8 @@ def expanded(arguments: Sequence[str]) -> list[str]:
 def main() -> None:
     # Without this, opening a camera on Windows can take seconds. OpenCV reads it when it is loaded.
     os.environ.setdefault("OPENCV_VIDEOIO_MSMF_ENABLE_HW_TRANSFORMS", "0")
+    # The matrices are small, and idle BLAS threads spin on the cores that the workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("metro-plain", _plain)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -10,6 +10,7 @@ import numpy as np
 
 from metro.vision.arrays import Floats, Mask, median
 from metro.vision.census.doubles import by_screw
+from metro.vision.cores import shared_out, sharers
 from metro.vision.find.chains import Chain, resample
 from metro.vision.find.ends import End, HeadType, end_of, head_is_ahead
 from metro.vision.find.outline import as_chain, in_order
@@ -180,7 +181,7 @@ def _fit_traced(
     if calibration is not None:
         ideal = partial(_ideal, calibration)
         points, head_end = (ideal(points[0]), ideal(points[1])), head_end.mapped(ideal)
-        teeth = follow(mapped(rough.teeth, ideal), points)
+        teeth = follow(mapped(rough.teeth, ideal), points, rough=True)
         offset = (calibration.edge_offset_px or 0.0) * (-1 if bright_part else 1)
     if teeth is None:
         return None
@@ -248,25 +249,46 @@ def _add_threads(
     taken = np.zeros(len(periodic), bool)  # by a thread that has been found
     for known, _ in found:
         taken |= _holds(known, middles)
+    attempt = partial(_attempt, chains, fit, traced)
+    # On a tray, the threads that are plain to see are fitted beforehand, on all cores.
+    plain = _best_of_each_outline(periodic, taken)
+    plain = plain if sharers(len(plain)) > 1 else []
+    done = dict(zip(plain, shared_out(attempt, [periodic[number] for number in plain]), strict=True))
     for number, stretch in enumerate(periodic):
         if not found and tried >= patience:
             return
         tried += min(1.0, (_BY_CHANCE / stretch.teeth) ** 2)
         if taken[number]:
             continue
-        candidate = candidate_from(stretch, chains, either_side=traced)
-        if candidate is None:
-            continue
-        guess = Teeth(candidate.axis, candidate.pitch, candidate.radius, candidate.depth)
-        teeth = follow(guess, _points(candidate.chains))
-        rough = _head_first(teeth, candidate.chains) if teeth and _is_thread(teeth, traced) else None
-        if rough and (fitted := fit(rough)) is not None:
-            found.append((rough.teeth, fitted))
-            taken |= _holds(rough.teeth, middles)
-            continue
-        failures += 1
-        if failures > _MOST_FAILURES + _FAILURES_PER_SCREW * len(found):
-            return
+        two_sided, thread = done.get(number) or attempt(stretch)
+        if thread:
+            found.append(thread)
+            taken |= _holds(thread[0], middles)
+        elif two_sided:
+            failures += 1
+            if failures > _MOST_FAILURES + _FAILURES_PER_SCREW * len(found):
+                return
+
+
+def _best_of_each_outline(periodic: list[Stretch], taken: Mask) -> list[int]:
+    """The numbers of those stretches that have the most teeth of their outline, and too many for chance."""
+    firsts = {stretch.chain: number for number, stretch in reversed(list(enumerate(periodic)))}
+    return sorted(n for n in firsts.values() if periodic[n].teeth >= 2 * _BY_CHANCE and not taken[n])
+
+
+def _attempt(
+    chains: list[Chain], fit: Callable[[_Rough], _Fit | None], traced: bool, stretch: Stretch
+) -> tuple[bool, tuple[Teeth, _Fit] | None]:
+    """Whether the stretch has another side; and the rough teeth and the fit, if the two make a thread."""
+    candidate = candidate_from(stretch, chains, either_side=traced)
+    if candidate is None:
+        return False, None
+    guess = Teeth(candidate.axis, candidate.pitch, candidate.radius, candidate.depth)
+    teeth = follow(guess, _points(candidate.chains), rough=True)
+    rough = _head_first(teeth, candidate.chains) if teeth and _is_thread(teeth, traced) else None
+    if rough and (fitted := fit(rough)) is not None:
+        return True, (rough.teeth, fitted)
+    return True, None
 
 
 def _points(sides: Sides) -> tuple[Floats, Floats]:

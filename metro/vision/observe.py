@@ -24,6 +24,7 @@ from metro.vision.axis import SIGNS
 from metro.vision.census.contact import is_touched
 from metro.vision.census.objects import Screw, Unmeasured, unmeasured_objects
 from metro.vision.census.remarks import TOUCHING, no_thread, unmeasured_remark
+from metro.vision.cores import shared_out
 from metro.vision.find.ends import HeadType
 from metro.vision.fit.glancing import Glancing
 from metro.vision.fit.thread import ThreadFit
@@ -109,7 +110,7 @@ def _screws_in_picture(picture: Picture, brief: Brief) -> list[Observed]:
     front_lit = all(fit.optics.mottling > MOTTLED for fit in fits)
     seen = _front_lit(window, corner, picture.name, brief) if front_lit else []
     bright_parts = fits[0].optics.bright_part if fits and not seen else None
-    seen = seen or [_shadow(fit, picture, brief) for fit in fits]
+    seen = seen or shared_out(lambda fit: _shadow(fit, picture, brief), fits)
     if not seen and pitch and diameter and (stripped := stripped_side(window, pitch, diameter)):
         seen = [_one_sided(stripped, corner, diameter, picture.name, brief)]
     objects = unmeasured_objects(window, corner, [place for _, place in seen], diameter, bright_parts)

@@ -192,7 +192,9 @@ def test_the_budget_is_printed_on_request_and_is_always_in_the_json(metro):
     assert budget[-1] == {"source": "scale", "uncertainty": None}
 
 
-def test_workers_keep_the_order():
+@pytest.mark.parametrize("forking", {False, sys.platform == "linux"})
+def test_workers_keep_the_order(monkeypatch, forking):
+    monkeypatch.setattr("metro.bench.inspection.batch.can_fork", lambda: forking)
     jobs = plan_jobs([SAMPLES], Options())[:7]
     assert list(run_jobs(jobs, workers=2)) == list(run_jobs(jobs, workers=1))
 

@@ -16,12 +16,15 @@ from metro.bench.inspection.setup import Judging, Options, Setup, parse_setup
 from metro.core.errors import InputError, MetroError
 from metro.core.observation import Observation
 from metro.core.record import Record
+from metro.vision.cores import can_fork, cores, without_opencv_threads
 from metro.vision.optics.image_files import count_pages, may_be_picture
 from metro.vision.optics.images import IMAGE_SUFFIXES, encode_image, load_image
 
 OVERLAY_SUFFIX = ".overlay.png"
 _DOCUMENT_SUFFIXES = frozenset({".pdf", ".svg", ".dwg", ".zip", ".mp4", ".mov", ".avi"})
-_WORTH_A_POOL = 24  # files: starting the workers takes as long as inspecting about half as many
+# A worker is worth starting for so many files. A forked one is ready at once, and another must load Metro.
+_FILES_PER_COPY, _FILES_PER_NEW_WORKER = 1, 12
+_MOST_WORKERS = 61  # Windows allows no more
 
 
 @dataclass(frozen=True)
@@ -127,13 +130,20 @@ def run_jobs(
     jobs: Sequence[FileJob], draw: bool = False, workers: int | None = None
 ) -> Generator[Outcome, None, None]:
     """Outcomes in the order of the jobs. Only a few are ever held, however many there are."""
+    forking = can_fork()
     if workers is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        workers = min(cores, 2 * len(jobs) // _WORTH_A_POOL, 61)  # Windows allows no more
+        workers = min(
+            cores(), len(jobs) // (_FILES_PER_COPY if forking else _FILES_PER_NEW_WORKER), _MOST_WORKERS
+        )
     if workers < 2:
         yield from (run_job(job, draw) for job in jobs)
         return
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), initializer=_start_worker)
+    with without_opencv_threads():  # each core will have a worker
+        yield from _in_pool(jobs, draw, workers, "fork" if forking else "spawn")
+
+
+def _in_pool(jobs: Sequence[FileJob], draw: bool, workers: int, start: str) -> Generator[Outcome, None, None]:
+    pool = ProcessPoolExecutor(workers, get_context(start), initializer=_start_worker)
     waiting: deque[Future[Outcome]] = deque()
     try:
         for job in jobs:
@@ -151,5 +161,5 @@ def _start_worker() -> None:
 
     import cv2
 
-    cv2.setNumThreads(1)  # each core has a worker already
+    cv2.setNumThreads(1)  # a new interpreter has its threads again
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle

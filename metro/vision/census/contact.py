@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metro.vision.arrays import Mask, Pixels, median, runs
+from metro.vision.arrays import Mask, Pixels, median, quantile, runs
 from metro.vision.census.objects import Screw
 from metro.vision.optics.edges import sample
 
@@ -26,7 +26,7 @@ def is_touched(pixels: Pixels, screw: Screw, damaged: bool) -> bool:
     levels = sample(pixels, at[..., 0], at[..., 1])
     off_metal = np.abs(levels[1:] - median(levels[0]))
     in_view = ((at[1:] >= 0) & (at[1:] < pixels.shape[::-1])).all(axis=-1)
-    first, second = in_view & (off_metal < _SOLID * np.quantile(off_metal, 0.75))
+    first, second = in_view & (off_metal < _SOLID * quantile(off_metal, 0.75))
     inner = (z > start + _END * diameter) & (z < end - _END * diameter)
     return _is_long((first | second) & inner) or (damaged and _is_long(first ^ second))
 

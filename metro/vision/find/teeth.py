@@ -20,6 +20,10 @@ _BAND_DEPTHS = 1.1
 _BAND_PITCHES = 0.6  # for when blur has made the first guess at the depth too small
 _SHALLOWEST = 0.1  # pitches: a sixth of a full thread's depth. Anything shallower is no thread.
 _SETTLED = 0.05  # pitches that the two sides together may still climb, end to end, on a settled axis
+_SLIGHT, _SLIGHT_PITCH = (
+    0.15,
+    0.01,
+)  # a mending of so many depths, and this share of the pitch, hides no flank
 _FEWEST_PEAKS = 7  # crests, and roots, for a slope: among fewer, the run-out would pass for taper
 _IN_LINE = 0.015  # depths from the line of its fellows, within which a peak always counts
 _LOPSIDED = 0.5  # a side with under this share of the other's flanks does not steer the axis
@@ -111,7 +115,9 @@ class _Trend:
     peaks: _Peaks
 
 
-def follow(guess: Teeth, points: tuple[Floats, Floats], passes: int = 4) -> Teeth | None:
+def follow(
+    guess: Teeth, points: tuple[Floats, Floats], passes: int = 4, *, rough: bool = False
+) -> Teeth | None:
     """Find every tooth of a thread, starting from a guess that holds near z = 0.
 
     Each pass finds the flanks, crests and roots of both sides and mends the axis and the sizes by them,
@@ -127,6 +133,8 @@ def follow(guess: Teeth, points: tuple[Floats, Floats], passes: int = 4) -> Teet
         and points far from the teeth are ignored.
     passes : int
         The most times that the axis is mended.
+    rough : bool
+        If the teeth are only a guess for a later fit, it stops after any mending that is slight.
 
     Returns
     -------
@@ -144,11 +152,36 @@ def follow(guess: Teeth, points: tuple[Floats, Floats], passes: int = 4) -> Teet
         climb = max(abs(trend.slope) for trend in trends) * flanks / 2
         if number == passes or (flanks == flanks_before and climb < _SETTLED):
             break
-        teeth, flanks_before = _mended(teeth, sides, *trends), flanks
+        before, teeth, flanks_before = teeth, _mended(teeth, sides, *trends), flanks
         if teeth.depth < _SHALLOWEST * teeth.pitch:
             return None
+        if rough and (carried := _carried_over(sides, before, teeth, points)):
+            sides, trends = (
+                carried,
+                (replace(trends[0], level=teeth.radius), replace(trends[1], level=teeth.radius)),
+            )
+            break
     sides = _with_stripped(sides[0], sides[1], trends[1]), _with_stripped(sides[1], sides[0], trends[0])
     return replace(teeth, sides=sides)
+
+
+def _carried_over(
+    sides: tuple[Side, Side], before: Teeth, after: Teeth, points: tuple[Floats, Floats]
+) -> tuple[Side, Side] | None:
+    """The same flanks under a mended axis; None if it has moved so far that they must be sought again."""
+    if before.bow.removed or after.bow.removed or abs(after.pitch / before.pitch - 1) > _SLIGHT_PITCH:
+        return None
+    carried = []
+    for side, edge, sign in zip(sides, points, SIGNS, strict=True):
+        at = before.axis.to_picture(side.flanks, sign * (before.radius + before.taper * side.flanks))
+        z, x = after.axis.to_part(at)
+        rise = after.radius + after.taper * z - sign * x  # of half depth, at each flank
+        if np.abs(rise).max() > _SLIGHT * after.depth:
+            return None
+        rise[1::2] *= -1
+        flanks = z + rise * (_FLANK_WIDTH * after.pitch / after.depth)
+        carried.append(Side(*_near_teeth(after, edge, sign), flanks, side.seen, side.full))
+    return carried[0], carried[1]
 
 
 def _with_stripped(side: Side, other: Side, trend: _Trend) -> Side:

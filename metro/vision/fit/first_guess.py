@@ -11,7 +11,7 @@ import numpy as np
 from metro.vision.arrays import Floats, Mask, median
 from metro.vision.fit.folding import Fold
 from metro.vision.fit.mean_tooth import ROUGH_HALF_ANGLE
-from metro.vision.fit.shadow import HALF_ANGLES, ROUNDINGS, Term, clip_form
+from metro.vision.fit.shadow import HALF_ANGLES, ROUNDINGS, Term
 
 _STRAIGHT = 0.3  # of the depth, above and below the middle: the part of a flank that a line is put through
 _ROUGH_TANGENT = round(math.tan(ROUGH_HALF_ANGLE), 2)  # for a flank with too few points for a line
@@ -54,7 +54,7 @@ def first_guess(folds: tuple[Fold, Fold], pitch: float, blur: float, edge_offset
     form[ROUNDINGS] = _USUAL_ROUNDINGS
     form[Term.OFFSET] = offset
     form[Term.TILT] = tilt
-    return clip_form(form, pitch)
+    return form
 
 
 def _fit_vee(fold: Fold, pitch: float) -> _Vee:

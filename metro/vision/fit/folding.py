@@ -19,8 +19,9 @@ from metro.vision.fit.mean_tooth import (
     score_points,
 )
 
-_PASSES = 4
-_ROBUST_PASSES = 2  # these take medians, which dirt does not pull; the rest take means, which are quieter
+ROUNDS = 2  # passes that take medians, which dirt does not pull; as many then take means, which are quieter
+# One of each is enough if this share of the points are inliers, and no flank moves by so many pitches.
+_SPOTLESS, _SETTLED = 0.98, (0.02, 0.001)
 _FEWEST_POINTS = 12  # fewer cannot outline a tooth
 
 # The ends of the thread. Lengths are in pitches, and empirical.
@@ -102,7 +103,7 @@ class Fold:
     used: Mask
 
 
-def fold(side: Side, teeth: Teeth, blur: float) -> Fold | None:
+def fold(side: Side, teeth: Teeth, blur: float, rounds: int = ROUNDS) -> Fold | None:
     """Splits one side's edge into the shape that all teeth share, the place of each flank, and the rest.
 
     Parameters
@@ -113,6 +114,8 @@ def fold(side: Side, teeth: Teeth, blur: float) -> Fold | None:
         The thread that the side belongs to, for its pitch, its depth and the span of its full form.
     blur : float
         The standard deviation of the edge's blur, in pixels; 0 for a traced outline.
+    rounds : int
+        The most passes of each kind. One is enough for a rough fit.
 
     Returns
     -------
@@ -141,13 +144,16 @@ def fold(side: Side, teeth: Teeth, blur: float) -> Fold | None:
     pitch, width, bins = teeth.pitch, median(np.diff(flanks)[::2]), bins_for(teeth.pitch)
     lumpy, coated = np.zeros((2, len(flanks)), bool)
 
-    for number in range(_PASSES):
+    settled = False
+    for number in range(2 * rounds):
+        if settled and number % rounds:
+            continue
         width, pitch = _width_and_pitch(flanks, clean, width, pitch)
         overlay = overlay_teeth(points, flanks, width, pitch, bins)
         if number == 0:
             fibre_free = below_fibres(points, overlay)
             used = used & fibre_free
-        average = average_teeth(points, overlay, used, robust=number < _ROBUST_PASSES)
+        average = average_teeth(points, overlay, used, robust=number < rounds)
         if average is None:
             return None
         tooth = average
@@ -171,6 +177,7 @@ def fold(side: Side, teeth: Teeth, blur: float) -> Fold | None:
         used = inlier & clean[points.flank] & (departures.on_flank | points.inner)
         if not used.any():
             return None
+        settled = inlier.mean() > _SPOTLESS and np.abs(shifts).max() < _SETTLED[number > 0] * pitch
 
     if clean.sum() >= _FEWEST_TO_TRIM:
         root_risen = _last_root_excess(points, departures, tooth, clean, teeth.depth) > scatter

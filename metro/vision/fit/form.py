@@ -10,6 +10,7 @@ from metro.vision.fit.first_guess import first_guess
 from metro.vision.fit.folding import Fold
 from metro.vision.fit.shadow import (
     HALF_ANGLES,
+    RADII,
     ROUNDINGS,
     Term,
     blurred_edge,
@@ -20,6 +21,7 @@ from metro.vision.fit.shadow import (
 )
 
 _ANGLES = [*HALF_ANGLES, Term.TILT]
+_SHAPE = [*_ANGLES, *ROUNDINGS]
 _FLANK_TERMS = [Term.PITCH_RADIUS, *HALF_ANGLES, Term.FIRST_PHASE, Term.SECOND_PHASE]
 
 # The model of the blur, and its derivatives.
@@ -148,7 +150,12 @@ class _Estimate:
 
 
 def fit_form(
-    folds: tuple[Fold, Fold], pitch: float, blur: float, edge_offset: float = 0.0, steps: int = MOST_STEPS
+    folds: tuple[Fold, Fold],
+    pitch: float,
+    blur: float,
+    edge_offset: float = 0.0,
+    steps: int = MOST_STEPS,
+    like: Form | None = None,
 ) -> Form:
     """Finds the axial profile and the pose of the solid thread that casts these two mean teeth.
 
@@ -164,6 +171,8 @@ def fit_form(
         How far outside the part the camera sees a straight edge, in pixels.
     steps : int
         The most iterations.
+    like : Form, optional
+        An earlier fit of the same thread, at any scale, to start from.
 
     Returns
     -------
@@ -195,7 +204,11 @@ def fit_form(
         blur=blur,
         edge_offset=edge_offset,
     )
-    estimate, covariance, rms = _least_squares(bins, first_guess(folds, pitch, blur, edge_offset), steps)
+    start = first_guess(folds, pitch, blur, edge_offset)
+    if like:
+        start[_SHAPE] = like.values[_SHAPE]
+        start[RADII] = like.values[RADII] * (pitch / like.seen_pitch)
+    estimate, covariance, rms = _least_squares(bins, clip_form(start, pitch), steps)
     estimate, covariance = _centre_crests(estimate, covariance)
     height = (bins.r - bins.r.min()) / np.ptp(bins.r)
     straight = np.abs(height - _STRAIGHT_MIDDLE) < _STRAIGHT_REACH

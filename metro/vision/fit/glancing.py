@@ -18,7 +18,7 @@ import numpy as np
 from metro.vision.arrays import Floats
 from metro.vision.axis import SIGNS
 from metro.vision.fit.form import Form, with_angles_of_side
-from metro.vision.fit.profiles import GAUSSIAN, HALF, LEVELS, Profile, Profiles
+from metro.vision.fit.profiles import GAUSSIAN, HALF, LEVELS, Profile, Profiles, width_of
 from metro.vision.fit.shadow import HALF_ANGLES, Term, cover_at, heights, outlines
 from metro.vision.optics.bands import bands
 
@@ -112,10 +112,8 @@ def is_too_wide(profiles: Profiles | None, pitch: float) -> bool:
     """By the edges alone, as such light may leave no thread to fit."""
     if profiles is None:
         return False
-    blur = profiles.width(profiles.crests.grey)
-    return max(profiles.spread, profiles.shelf) > max(
-        _WIDEST_SPREAD * pitch, _LEAST_WIDE[0], _LEAST_WIDE[1] * blur
-    )
+    widest = max(_WIDEST_SPREAD * pitch, _LEAST_WIDE[0], _LEAST_WIDE[1] * profiles.blur)
+    return max(profiles.spread, profiles.shelf) > widest
 
 
 def estimate_glancing(
@@ -127,10 +125,10 @@ def estimate_glancing(
     if is_too_wide(profiles, form.seen_pitch):
         return Glancing(profiles.spread, too_wide=True)
     flanks, between_sides = _flank_profile(profiles, form)
-    blur = profiles.width(profiles.crests.grey)
+    blur, on_flanks = profiles.blur, profiles.crossings(flanks.grey)
     corners = _corners(profiles, form, blur)
     weights = np.linalg.inv(_covariance(profiles, flanks, blur, corners, between_sides))
-    plain = _centred(profiles.crossings(flanks.grey) - profiles.crossings(profiles.crests.grey) + corners)
+    plain = _centred(on_flanks - profiles.crest_crossings + corners)
     width_error = 1 / math.sqrt(GAUSSIAN @ weights @ GAUSSIAN)
     widening = float(plain @ weights @ GAUSSIAN) * width_error**2
     if widening < _SIGNIFICANT * width_error and not least_reach:
@@ -150,11 +148,9 @@ def estimate_glancing(
     # If even the best band fits poorly, then the errors are larger than was allowed for.
     likely = np.exp(-0.5 * (misfit - misfit.min()) / max(misfit.min() / (len(LEVELS) - 1), 1))
     likely /= likely.sum()
-    flank, flank_error = _weighted(
-        profiles.crossings(profiles.crests.grey)[HALF] - by_flank_band[:, HALF], likely
-    )
-    crest, crest_error = _weighted(profiles.crossings(flanks.grey)[HALF] - by_crest_band[:, HALF], likely)
-    spread = math.sqrt(max(profiles.width(flanks.grey) ** 2 - blur**2, 0.0))
+    flank, flank_error = _weighted(profiles.crest_crossings[HALF] - by_flank_band[:, HALF], likely)
+    crest, crest_error = _weighted(on_flanks[HALF] - by_crest_band[:, HALF], likely)
+    spread = math.sqrt(max(width_of(on_flanks) ** 2 - blur**2, 0.0))
     if flank > max(_WIDEST_SHIFT * form.seen_pitch, _LEAST_WIDE[0]) and spread > _LEAST_WIDE[1] * blur:
         return Glancing(spread, too_wide=True)
 
@@ -235,7 +231,8 @@ def _flank_profile(profiles: Profiles, form: Form) -> tuple[Profile, Floats]:
     share = 0.5 if square is None else -min(depths) / (max(depths) - min(depths))
     grey = near.grey + share * (far.grey - near.grey)
     noise = math.hypot((1 - share) * near.noise, share * far.noise)
-    return Profile(grey, noise), _centred(profiles.crossings(far.grey) - profiles.crossings(near.grey))
+    on_far, on_near = profiles.crossings(np.array([far.grey, near.grey]))
+    return Profile(grey, noise), _centred(on_far - on_near)
 
 
 def _corners(profiles: Profiles, form: Form, blur: float) -> Floats:
@@ -245,7 +242,8 @@ def _corners(profiles: Profiles, form: Form, blur: float) -> Floats:
     sharp = heights(forms, outlines(forms, form.seen_pitch), form.seen_pitch, np.zeros(1), around)[0, 0]
     weights = np.exp(-0.5 * samples**2)
     curved = 1 - cover_at((sharp - sharp.max() - profiles.places[:, None]) / blur) @ weights / weights.sum()
-    return _centred(profiles.crossings(curved) - profiles.crossings(cover_at(profiles.places / blur)))
+    on_curved, on_straight = profiles.crossings(np.array([curved, cover_at(profiles.places / blur)]))
+    return _centred(on_curved - on_straight)
 
 
 def _per_grey(blur: float) -> Floats:
@@ -281,7 +279,7 @@ def _explain_drift(profiles: Profiles, flanks: Profile, by_flank_band: Floats, l
     step = length / 4
     ahead, behind = profiles.crossings(flanks.grey + np.array([[step], [-step]]) * profiles.drift.grey)
     seen = _centred(ahead - behind) / (2 * step)
-    noise = _SHARED_NOISE * profiles.drift.noise * _per_grey(profiles.width(flanks.grey))
+    noise = _SHARED_NOISE * profiles.drift.noise * _per_grey(width_of((ahead + behind) / 2))
     weights = 1 / (noise**2 + (_DRIFT_ERROR * (np.abs(seen) + np.abs(seen).mean())) ** 2 + 1e-18)
 
     by_reach = bands().by_reach(by_flank_band)

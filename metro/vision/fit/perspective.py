@@ -15,11 +15,10 @@ from metro.vision.arrays import Floats
 from metro.vision.axis import SIGNS
 from metro.vision.fit.form import Form
 from metro.vision.fit.pose import Pose
-from metro.vision.fit.shadow import Term, outlines
+from metro.vision.fit.shadow import RADII, Term, outlines
 
 _TILTS = 9  # at which the shadow is worked out, from one end of the thread to the other
 _PHASES = 128  # places in a pitch
-_LENGTHS = [Term.PITCH_RADIUS, Term.CREST, Term.ROOT]
 _LEAST_BLUR = 0.3  # of the step between those places
 
 
@@ -68,7 +67,7 @@ def squared_up(
 def _shadows(form: Form, gain: float, tilts: Floats) -> Floats:
     """(tilts, 2 sides, _PHASES + 1) radii of one blurred tooth, from root to root."""
     forms = np.tile(form.values, (len(tilts), 1))
-    forms[:, _LENGTHS] *= gain
+    forms[:, RADII] *= gain
     forms[:, Term.TILT] = tilts
     pitches = form.pitch * gain * np.cos(tilts)
     u, r = outlines(forms, pitches)

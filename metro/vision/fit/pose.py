@@ -84,13 +84,10 @@ class Pose:
         Each is where its line of sight passes nearest the axis, so |x| is a radius. A face that stands
         square to the axis still shows as an ellipse, which reaches r × tan(`tilt_at`(z)) either way along z.
         """
-        # The three coordinates come first here, since NumPy is slow along a short last axis.
-        origin, *directions = self._space
-        start, sight = np.zeros((2, 3, points.size // 2))
-        start[:2] = points.reshape(-1, 2).T
-        sight[:2], sight[2] = (self.foot[:, None] - start[:2]) / self.distance, 1
-        start, sight = np.array(directions) @ (start - origin[:, None]), np.array(directions) @ sight
-        z, x = (start[:2] - sight[:2] * (start[2] / sight[2])).reshape(2, *points.shape[:-1])
+        # Each coordinate goes by itself, since NumPy is slow along a short last axis.
+        column, row = points[..., 0], points[..., 1]
+        z, x, depth = (a * column + b * row + c for a, b, c in self._to_plane)
+        z, x = z / depth, x / depth
         return z + self._slide(z, x), x / np.sqrt(1 + (x * self.convergence) ** 2)
 
     def to_stage(self, z: Floats, x: Floats) -> Floats:
@@ -132,6 +129,16 @@ class Pose:
         return np.concatenate([lean, np.ones_like(lean[..., :1])], axis=-1)
 
     @cached_property
+    def _to_plane(self) -> list[list[float]]:
+        """The 3 × 3 homography from stage points to where their lines of sight cross the axial plane."""
+        origin, *directions = self._space
+        turn = np.array(directions)
+        start = np.column_stack([turn[:, :2], -turn @ origin])  # of a line of sight, by column, row and 1
+        lens = turn @ ((np.append(self.foot, 0.0) - origin) / self.distance + [0, 0, 1])  # over the distance
+        crossing = start[:2] * lens[2] - np.outer(lens[:2], start[2])
+        return [*crossing.tolist(), (np.array([0, 0, lens[2]]) - start[2] / self.distance).tolist()]
+
+    @cached_property
     def _space(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The point z = 0 in space, and unit vectors: along the axis, across it, and from it to the lens."""
         sight = self._sight(self.axis.origin)
@@ -140,5 +147,6 @@ class Pose:
         level = np.append(self.axis.direction, 0.0)
         level -= sight * (level @ sight)
         level /= np.linalg.norm(level)
+        across = sight[[1, 2, 0]] * level[[2, 0, 1]] - sight[[2, 0, 1]] * level[[1, 2, 0]]  # np.cross is slow
         cos, sin = math.cos(self.tilt), math.sin(self.tilt)
-        return origin, cos * level + sin * sight, np.cross(sight, level), cos * sight - sin * level
+        return origin, cos * level + sin * sight, across, cos * sight - sin * level

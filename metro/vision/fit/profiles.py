@@ -70,24 +70,37 @@ class Profiles:
         share = ((LEVELS - low) / np.maximum(high - low, 1e-6)).clip(0, 1)
         return np.asarray(self.places[after - 1] + share * (self.places[1] - self.places[0]))
 
-    def width(self, grey: Floats) -> float:
-        """The σ of a Gaussian edge that takes as far from 12 % to 88 %."""
-        places = self.crossings(grey)
-        return float((places[-2] - places[1]) / (GAUSSIAN[-2] - GAUSSIAN[1]))
-
     @cached_property
     def shelf(self) -> float:
         """How much farther the flanks' edges trail outward than inward, in pixels, on the side with less.
 
         A band that is nearly as bright as the lamp lies outside the half level, like a shelf.
         """
-        return min(float(np.sum(self.crossings(side.grey)[[0, -1]])) for side in self.flanks)
+        return float((self._own_crossings[:2, 0] + self._own_crossings[:2, -1]).min())
 
     @cached_property
     def spread(self) -> float:
         """The blur that the flanks have beyond that of the crests, in pixels, on the side with less."""
-        flanks = min(self.width(side.grey) for side in self.flanks)
-        return math.sqrt(max(flanks**2 - self.width(self.crests.grey) ** 2, 0.0))
+        flanks = min(width_of(side) for side in self._own_crossings[:2])
+        return math.sqrt(max(flanks**2 - self.blur**2, 0.0))
+
+    @property
+    def blur(self) -> float:
+        """Of the crests, in pixels, which is nearly the lens's own."""
+        return width_of(self.crest_crossings)
+
+    @property
+    def crest_crossings(self) -> Floats:
+        return np.asarray(self._own_crossings[2])
+
+    @cached_property
+    def _own_crossings(self) -> Floats:
+        return self.crossings(np.array([profile.grey for profile in (*self.flanks, self.crests)]))
+
+
+def width_of(crossings: Floats) -> float:
+    """The σ of a Gaussian edge that takes as far from 12 % to 88 %."""
+    return float((crossings[-2] - crossings[1]) / (GAUSSIAN[-2] - GAUSSIAN[1]))
 
 
 def mean_profiles(

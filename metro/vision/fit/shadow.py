@@ -38,6 +38,7 @@ class Term(IntEnum):
 
 
 HALF_ANGLES = [Term.LEADING, Term.FOLLOWING]
+RADII = [Term.PITCH_RADIUS, Term.CREST, Term.ROOT]
 ROUNDINGS = [Term.CREST_ROUNDING, Term.ROOT_ROUNDING]
 
 Shadows = tuple[Floats, Floats]

@@ -17,7 +17,7 @@ from metro.vision.axis import SIGNS, Axis
 from metro.vision.find.ends import End, Head, HeadType, find_head
 from metro.vision.find.teeth import Teeth, follow
 from metro.vision.fit.flaws import Blemish, find_flaws
-from metro.vision.fit.folding import Fold, fold
+from metro.vision.fit.folding import ROUNDS, Fold, fold
 from metro.vision.fit.form import MOST_STEPS, Form, fit_form
 from metro.vision.fit.glancing import Glancing, corrected, estimate_glancing
 from metro.vision.fit.perspective import squared_up
@@ -31,7 +31,7 @@ MOST_BLUR = 1 / 14
 _LOPSIDED = 0.2  # skew over blur: more than any gamma curve makes
 _FOLLOW_PASSES = 3  # the guess has already been followed once, so its axis needs little mending
 _GLITTER = 1.25  # spreads: a pale band is grainy, and its grain passes for specks up to this deep
-_ROUGH_STEPS = 2  # of the form's iteration
+_ROUGH = 1, 2  # rounds of the fold, and steps of the form's iteration
 _PERSPECTIVE_PASSES = 3  # at most; one is usual
 _SETTLED = 1e-4  # the change of scale, from one pass's height to the next, that is not worth another
 
@@ -143,7 +143,7 @@ def fit_thread(
     stage = stage or Stage()
     fit = partial(_fit_solid, optics=optics, edge_offset=edge_offset)
     if math.isfinite(stage.distance) and guess.sides:  # this fit only finds the pose, so it may be rough
-        solid = _folded(_centred(guess), optics, edge_offset, _ROUGH_STEPS)
+        solid = _folded(_centred(guess), optics, edge_offset, rough=True)
     else:
         solid = fit(_centred(guess), points)
     if solid is None:
@@ -175,7 +175,7 @@ def _in_space(
     points: Outline,
     ends: tuple[End, End],
     stage: Stage,
-    refit: Callable[[Teeth, Outline], _Solid | None],
+    refit: Callable[[Teeth, Outline, Form], _Solid | None],
 ) -> tuple[_Solid, Pose] | None:
     """Finds the pose of a solid that was fitted to stage points. In perspective, it is then fitted again."""
     by_turning = hand_by_turning(*solid, stage.distance) if math.isfinite(stage.distance) else None
@@ -186,7 +186,7 @@ def _in_space(
     for _ in range(_PERSPECTIVE_PASSES):
         hand, gain = by_turning or hand_by_lying(form, stage), pose.reduction / seen.reduction
         squared = squared_up(points, _middles(solid, seen), form, pose, hand=hand, gain=gain)
-        again = refit(mapped(_centred(solid.teeth), partial(_redrawn, seen, pose)), squared)
+        again = refit(mapped(_centred(solid.teeth), partial(_redrawn, seen, pose)), squared, solid.form)
         if again is None:
             return None
         solid, seen = again, pose
@@ -201,19 +201,23 @@ def _in_space(
 
 
 def _fit_solid(
-    guess: Teeth, points: tuple[Floats, Floats], optics: Optics, edge_offset: float
+    guess: Teeth, points: Outline, like: Form | None = None, *, optics: Optics, edge_offset: float
 ) -> _Solid | None:
     teeth = follow(guess, points, passes=_FOLLOW_PASSES)
-    return _folded(teeth, optics, edge_offset) if teeth else None
+    return _folded(teeth, optics, edge_offset, like=like) if teeth else None
 
 
-def _folded(teeth: Teeth, optics: Optics, edge_offset: float, steps: int = MOST_STEPS) -> _Solid | None:
-    first, second = (fold(side, teeth, optics.blur) for side in teeth.sides)
+def _folded(
+    teeth: Teeth, optics: Optics, edge_offset: float, *, rough: bool = False, like: Form | None = None
+) -> _Solid | None:
+    rounds, steps = _ROUGH if rough else (ROUNDS, MOST_STEPS)
+    first, second = (fold(side, teeth, optics.blur, rounds) for side in teeth.sides)
     if first is None or second is None:
         return None
     teeth = replace(teeth, pitch=(first.pitch + second.pitch) / 2)
     blur = _blur_to_undo(optics, teeth.pitch, edge_offset)
-    return _Solid(teeth, (first, second), fit_form((first, second), teeth.pitch, blur, edge_offset, steps))
+    form = fit_form((first, second), teeth.pitch, blur, edge_offset, steps, like)
+    return _Solid(teeth, (first, second), form)
 
 
 def _middles(solid: _Solid, pose: Pose) -> tuple[Floats, Floats]:

@@ -37,7 +37,7 @@ def look_of(fit: ThreadFit, calibration: Calibration) -> Look:
     profiles, axis = fit.optics.profiles, fit.pose.axis
     x, y = (axis.origin * calibration.pixel_mm).tolist()
     return Look(
-        blur_px=profiles.width(profiles.crests.grey) if profiles else fit.optics.blur,
+        blur_px=profiles.blur if profiles else fit.optics.blur,
         spread_px=fit.glancing.spread,
         shift_px=fit.glancing.flank,
         shift_uncertainty_px=fit.glancing.flank_uncertainty,

@@ -156,7 +156,7 @@ def _decode(image: ImageFile, file: IO[bytes]) -> Pixels:
     tags = image.tag_v2 if isinstance(image, TiffImagePlugin.TiffImageFile) else {}
     # The TIFF decoders turn the picture themselves.
     array = _uncompressed(image, file) if tags.get(_ORIENTATION, 1) == 1 else None
-    if array is None and _beyond_pillow(image, max(tags.get(_BITS_PER_SAMPLE, (8,)))):
+    if array is None and _suits_opencv(image, max(tags.get(_BITS_PER_SAMPLE, (8,)))):
         array = _with_opencv(file, image.tell())
         return _upright(array, image) if image.format == "PNG" else array
     if array is None and is_tiff:
@@ -190,10 +190,11 @@ def _uncompressed(image: ImageFile, file: IO[bytes]) -> Pixels | None:
     return rows[:, : width * kind.itemsize].view(kind)
 
 
-def _beyond_pillow(image: ImageFile, bits: int) -> bool:
-    """Pillow keeps only 8 bits of deep colour, and stretches the levels of a PGM."""
+def _suits_opencv(image: ImageFile, bits: int) -> bool:
+    """Pillow keeps only 8 bits of deep colour, stretches the levels of a PGM, and is slower on PNG."""
     if image.format == "PNG":
-        return image.tile[0][3] in ("RGB;16B", "RGBA;16B", "LA;16B")
+        plain = ("L", "RGB", "RGBA") if "transparency" not in image.info else ()
+        return image.tile[0][3] in ("RGB;16B", "RGBA;16B", "LA;16B", *plain)
     return image.format == "PPM" or (bits > 8 and len(image.getbands()) > 1)
 
 

@@ -7,6 +7,7 @@ every term of the model is a small pure number.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +68,7 @@ class Lens:
             In frame units, magnified at the middle of the frame by `middle_gain`.
         """
         x, y = self._straighten(points[:, 0], points[:, 1])
-        x0, y0 = self._straighten(np.zeros(1), np.zeros(1))
+        x0, y0 = self._middle
         x, y = x - x0, y - y0
         depth = 1 / (1 + self.perspective[0] * x + self.perspective[1] * y)
         a, b = self.stretch
@@ -110,9 +111,13 @@ class Lens:
         (N, 2, 2) array
             How the corrected x and y (rows) change with the seen x and y (columns).
         """
-        steps = np.eye(2) * _SLOPE_STEP
-        changes = [self.correct(points + step) - self.correct(points - step) for step in steps]
-        return np.stack(changes, axis=2) / (2 * _SLOPE_STEP)
+        steps = _SLOPE_STEP * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+        moved = self.correct((points + steps[:, None]).reshape(-1, 2)).reshape(4, -1, 2)
+        return (moved[:2] - moved[2:]).transpose(1, 2, 0) / (2 * _SLOPE_STEP)
+
+    @cached_property
+    def _middle(self) -> tuple[Points, Points]:
+        return self._straighten(np.zeros(1), np.zeros(1))
 
     def _straighten(self, x: Points, y: Points) -> tuple[Points, Points]:
         """The radial and tangential terms. The result is measured from `centre`."""
