@@ -32,6 +32,5 @@ def has_pale_teeth(pixels: Pixels, teeth: Teeth) -> bool:
     radii = np.array([0.0, teeth.radius, teeth.radius + teeth.depth])[:, None]
     at = teeth.axis.to_picture(np.tile(z, 2), radii * np.repeat([1, -1], len(z)))
     core, pitch_line, background = sample(pixels, at[..., 0], at[..., 1])
-    return median(core) < _DARK * median(background) and float(pitch_line.mean()) > _PALE_TEETH * median(
-        background
-    )
+    darker_side = float(pitch_line.reshape(2, -1).mean(axis=1).min())  # one side alone may be stripped
+    return median(core) < _DARK * median(background) and darker_side > _PALE_TEETH * median(background)

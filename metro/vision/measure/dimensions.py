@@ -17,7 +17,7 @@ from metro.vision.fit.shadow import Term
 from metro.vision.fit.thread import ThreadFit
 from metro.vision.measure.budget import GLANCING, Budget, Terms, budget_of
 from metro.vision.measure.lead import Flanks, Span, gaging_length, lead_variation, mean_taper, measure_flanks
-from metro.vision.measure.ring import Nominal, RingFit, fit_ring
+from metro.vision.measure.ring import Nominal, RingFit, fit_ring, room_for_unseen_bow
 from metro.vision.measure.runout import Groove, grooves, unthreaded
 from metro.vision.scale import Scale
 
@@ -238,6 +238,7 @@ def _with_ring(measured: Dimensions, nominal: Nominal) -> Dimensions:
         "lens correction": budget.position / lean,
         "flank angle": ring.contact * angle_error * (1 + lean**2) / lean,
         "unseen turns of the helix": _UNSEEN_LEAD * abs(ring.lead) + _UNSEEN_ANGLE * ring.angle,
+        "bow toward the lens": room_for_unseen_bow(fit, flanks, nominal) / COVERAGE,
     }
     by_lead = budget.along(min(nominal.ring, float(np.ptp(flanks.z))) / lean)
     functional = _length(size.value + ring.lead + ring.angle, size.terms, terms, by_lead)

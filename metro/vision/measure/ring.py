@@ -76,6 +76,20 @@ def _by_bow(fit: ThreadFit, flanks: Flanks, nominal: Nominal) -> float:
     return room_for_bow(fit.teeth.bow, fit.teeth.radius, length, nominal.form.lean)
 
 
+def room_for_unseen_bow(fit: ThreadFit, flanks: Flanks, nominal: Nominal) -> float:
+    """How much more the ring needs if the view turns along the thread because the screw bows toward the lens.
+
+    The two sides' radii drift apart by 6 P / 2π for each radian. A lens may do the same, so this is a doubt.
+    """
+    drift = abs(flanks.side_taper[0] - flanks.side_taper[1])
+    if fit.pose.in_perspective or drift < _BEYOND_NOISE * flanks.taper_uncertainty:
+        return 0.0
+    unseen, bow = drift * math.tau / (6 * flanks.pitch), fit.teeth.bow
+    whole = Bow(removed=math.hypot(bow.removed, unseen), fan=math.hypot(bow.fan, unseen))
+    length = min(nominal.ring, float(np.ptp(flanks.z)))
+    return room_for_bow(whole, fit.teeth.radius, length, nominal.form.lean) - _by_bow(fit, flanks, nominal)
+
+
 def room_for_bow(bow: Bow, radius: float, length: float, lean: float) -> float:
     """What a bow adds to the diameter of a ring of this length, which is free to shift and tilt.
 
