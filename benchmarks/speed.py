@@ -143,18 +143,34 @@ def single_frames(files, script):
         )
         report(title, *least(*works, repeats=repeats), target)
     options = Options(THREAD, f"{TRAY.pixel_size}mm")
-    works = inspection(files["tray"], options, 20), inspection(files["alone"], options, 1)
-    report("20 screws against 1, 20 megapixels", *least(*works, repeats=3), 10)
+    full, alone = inspection(files["tray"], options, 20), inspection(files["alone"], options, 1)
+    # Forking for the tray slows whatever comes next, which would flatter the ratio.
+    twenty, *one = least(full, alone, alone, alone, repeats=5)
+    report("20 screws against 1, 20 megapixels", twenty, min(one), 10)
 
 
-def commands(files, script, scratch):
-    for count in (FEW, MANY):
-        Path(scratch, str(count)).mkdir()
-        for number in range(count):
-            os.link(files["screw"], Path(scratch, str(count), f"{number}.bmp"))
-    folders = (partial(command, "inspect", Path(scratch, str(n)), *FLAGS, "--json") for n in (FEW, MANY))
-    few, many, *theirs = least(*folders, *3 * [baseline_on(files["screw"], script)], repeats=2)
-    report("Each further frame in a folder", (many - few) / (MANY - FEW), min(theirs), 0.25)
+def folders(files, script, scratch):
+    """What each further frame adds to the time of the command, which shares a folder among the cores."""
+    packed = Path(scratch, "screw.png")
+    write_image(packed, load_image(files["screw"]).pixels)
+    lens = ["--thread", THREAD, "--calibration", files["dots"].with_suffix(".json")]
+    for title, file, flags, target in [
+        ("Each further frame in a folder", files["screw"], FLAGS, 0.25),
+        ("  as PNG, which must be unpacked", packed, FLAGS, 0.25),
+        ("  through an ordinary lens", files["lens"], lens, 0.4),
+    ]:
+        runs = []
+        for count in (FEW, MANY):
+            folder = Path(scratch, f"{count} of {file.name}")
+            folder.mkdir()
+            for number in range(count):
+                os.link(file, folder / f"{number}{file.suffix}")
+            runs.append(partial(command, "inspect", folder, *flags, "--json"))
+        few, many, *theirs = least(*runs, *3 * [baseline_on(file, script)], repeats=2)
+        report(title, (many - few) / (MANY - FEW), min(theirs), target)
+
+
+def commands(files):
     for name, pixel in (("screw", PIXEL), ("flat-head", PIXEL), ("tray", f"{TRAY.pixel_size}mm")):
         start = time.perf_counter()
         peak = command("inspect", files[name], "--thread", THREAD, "--pixel-size", pixel)
@@ -177,7 +193,8 @@ def main():
             if not path.exists():
                 write_image(path, PICTURES[name]())
         single_frames(files, script)
-        commands(files, script, scratch)
+        folders(files, script, scratch)
+        commands(files)
 
 
 if __name__ == "__main__":

@@ -142,7 +142,11 @@ def _screws(
     moved = (replace(chain, points=chain.points + corner) for chain in outlines)
     likeliest = list(islice(moved, effort.outlines))
     found: list[tuple[Teeth, Found]] = []
-    _add_threads(found, stretches(likeliest), likeliest, fit, effort.stretches)
+    periodic = stretches(likeliest)
+    if len(_plainest(periodic)) == effort.outlines:  # a full tray, which is quicker in one go
+        rest = list(moved)
+        likeliest, periodic = likeliest + rest, periodic + stretches(rest)
+    _add_threads(found, periodic, likeliest, fit, effort.stretches)
     if found and (rest := list(moved)):
         _add_threads(found, stretches(rest), likeliest + rest, fit, _MOST_STRETCHES)
     fits = []
@@ -251,7 +255,7 @@ def _add_threads(
         taken |= _holds(known, middles)
     attempt = partial(_attempt, chains, fit, traced)
     # On a tray, the threads that are plain to see are fitted beforehand, on all cores.
-    plain = _best_of_each_outline(periodic, taken)
+    plain = [number for number in _plainest(periodic) if not taken[number]]
     plain = plain if sharers(len(plain)) > 1 else []
     done = dict(zip(plain, shared_out(attempt, [periodic[number] for number in plain]), strict=True))
     for number, stretch in enumerate(periodic):
@@ -270,10 +274,10 @@ def _add_threads(
                 return
 
 
-def _best_of_each_outline(periodic: list[Stretch], taken: Mask) -> list[int]:
+def _plainest(periodic: list[Stretch]) -> list[int]:
     """The numbers of those stretches that have the most teeth of their outline, and too many for chance."""
     firsts = {stretch.chain: number for number, stretch in reversed(list(enumerate(periodic)))}
-    return sorted(n for n in firsts.values() if periodic[n].teeth >= 2 * _BY_CHANCE and not taken[n])
+    return sorted(n for n in firsts.values() if periodic[n].teeth >= 2 * _BY_CHANCE)
 
 
 def _attempt(

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import get_context, parent_process
 from multiprocessing.connection import Connection
 from typing import TypeVar
@@ -20,6 +20,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _FEWEST_EACH = 2  # screws: a copy takes about as long to make as one takes to measure
+_MOST_TICKETS = 2048  # of two bytes each, which the smallest pipe holds
 _PATIENCE = 5.0  # seconds, and as many times this process's own share, before a copy is given up
 
 
@@ -55,36 +56,43 @@ def shared_out(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list
     Whatever a copy fails to deliver is done here, so an error is raised just as it would be without them.
     """
     count = sharers(len(items))
-    if count == 1 or sys.platform != "linux":
-        return [work(item) for item in items]
-    context, copies = get_context("fork"), {}
-    results: dict[int, _Result] = {}
-    with without_opencv_threads():
-        try:
-            with suppress(OSError):  # out of memory, or of processes
-                for first in range(1, count):
-                    reading, writing = context.Pipe(duplex=False)
-                    copy = context.Process(
-                        target=_send, args=(work, items[first::count], writing), daemon=True
-                    )
-                    copy.start()
-                    writing.close()
-                    copies[first] = copy, reading
-            start = time.monotonic()
-            results |= {index: work(items[index]) for index in range(0, len(items), count)}
-            patience = _PATIENCE * (1 + time.monotonic() - start)
-            for first, (_, reading) in copies.items():
-                with suppress(EOFError, OSError):
-                    if reading.poll(patience):
-                        results |= zip(range(first, len(items), count), reading.recv(), strict=True)
-        finally:
-            for copy, reading in copies.values():
-                copy.kill()
-                copy.join()
-                reading.close()
+    results = _by_copies(work, items, count - 1) if count > 1 else {}
     return [results[index] if index in results else work(item) for index, item in enumerate(items)]
 
 
-def _send(work: Callable[[_Item], _Result], items: Sequence[_Item], writing: Connection) -> None:
+def _by_copies(work: Callable[[_Item], _Result], items: Sequence[_Item], copies: int) -> dict[int, _Result]:
+    """The results by index, from this process and so many copies. The first that is free takes the next."""
+    assert sys.platform == "linux"
+    context = get_context("fork")
+    with without_opencv_threads(), ExitStack() as stack:
+        tickets, filling = os.pipe()
+        stack.callback(os.close, tickets)
+        os.write(filling, b"".join(index.to_bytes(2) for index in range(min(len(items), _MOST_TICKETS))))
+        os.close(filling)
+
+        def take_turns() -> dict[int, _Result]:
+            indexes = map(int.from_bytes, iter(lambda: os.read(tickets, 2), b""))
+            return {index: work(items[index]) for index in indexes}
+
+        answers = []
+        with suppress(OSError):  # out of memory, or of processes
+            for _ in range(copies):
+                reading, writing = context.Pipe(duplex=False)
+                answers.append(stack.enter_context(reading))
+                with writing:
+                    copy = context.Process(target=_send, args=(take_turns, writing), daemon=True)
+                    copy.start()
+                stack.callback(copy.join)
+                stack.callback(copy.kill)
+        start = time.monotonic()
+        results = take_turns()
+        patience = _PATIENCE * (1 + time.monotonic() - start)
+        for answer in answers:
+            with suppress(EOFError, OSError):
+                results |= answer.recv() if answer.poll(patience) else {}
+        return results
+
+
+def _send(work: Callable[[], object], writing: Connection) -> None:
     with suppress(BaseException):  # the first process meets the same error, or Ctrl-C, and reports it
-        writing.send([work(item) for item in items])
+        writing.send(work())

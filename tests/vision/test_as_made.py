@@ -16,8 +16,10 @@ from metro.quality.judge.flaws import judge_flaws
 from metro.quality.judge.rule import Rule
 from metro.vision.analysis import fit_picture
 from metro.vision.find.bow import Bow
+from metro.vision.find.pale import has_pale_teeth
 from metro.vision.measure.one_sided import stripped_side
 from metro.vision.measure.ring import room_for_bow
+from metro.vision.optics.images import picture_of
 from tests.vision.ring_gauge import smallest_ring
 from tests.vision.support import OPTICS, PITCH, RING, SCREW, codes, mm, off_px, picture, record
 
@@ -98,6 +100,14 @@ def test_a_bowed_screw_is_measured_as_if_straight_but_needs_more_room_in_the_rin
     assert mm(found, "functional_diameter") == pytest.approx(needed, abs=0.008)
 
 
+def test_a_bow_toward_the_lens_widens_the_uncertainty_until_it_holds_the_truth():
+    screw = replace(SCREW, bow=0.002 * SCREW.length)
+    found = record(PlacedScrew(screw, Pose(direction=3, rotation=90)))
+    curvature = 8 * screw.bow / screw.length**2
+    short = smallest_ring(SCREW, RING, curvature, curvature) - mm(found, "functional_diameter")
+    assert 0.015 < short < mm(found, "functional_diameter", "uncertainty")
+
+
 @pytest.mark.parametrize("fanned", [0, 0.3, 1])
 def test_the_room_for_a_bow_is_what_a_ring_needs_to_hold_the_solid(fanned):
     perfect = replace(SCREW, lead_error=0, drunkenness=0, leading_angle=30, following_angle=30, taper=0)
@@ -134,6 +144,16 @@ def test_a_side_stripped_bare_is_known_by_the_other_side():
     assert (
         stripped_side(bare, NOMINAL[0], 1.5 * NOMINAL[1]) is None
     )  # as a saw blade of another width would be
+
+
+def test_one_stripped_side_is_not_taken_for_pale_teeth():
+    pixels = picture(PlacedScrew(SCREW, Pose())).pixels.copy()
+    (fit,) = fit_picture(picture_of(pixels, "whole"))
+    beyond_roots = round(OPTICS.height / 2 - SCREW.minor_diameter / 2 / OPTICS.pixel_size)
+    pixels[:beyond_roots] = pixels[0]
+    assert not has_pale_teeth(pixels, fit.teeth)
+    pixels[-beyond_roots:] = pixels[0]
+    assert has_pale_teeth(pixels, fit.teeth)
 
 
 def test_teeth_that_are_only_pale_are_not_stripped():

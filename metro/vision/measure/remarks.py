@@ -99,7 +99,8 @@ def _view(measured: Dimensions) -> Iterator[Remark]:
     elif budget.perspective:
         message = (
             f"The view turns by {math.degrees(budget.perspective):.1f} degrees along the thread, so the "
-            "scale depends on the part's height. Calibrate with --raised, or use a telecentric lens."
+            "scale depends on the part's height. Calibrate with --raised, or use a telecentric lens. "
+            "If the lens is one, the screw is bowed toward it."
         )
         yield Remark("perspective", message, Trust.SIZE)
     elif budget.distortion:

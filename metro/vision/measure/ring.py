@@ -58,7 +58,9 @@ def fit_ring(fit: ThreadFit, flanks: Flanks, nominal: Nominal) -> RingFit:
     leans = [math.tan(form[term]) for term in (Term.LEADING, Term.FOLLOWING)]
     by_angle = 0.0
     for term, actual in zip((Term.LEADING, Term.FOLLOWING), leans, strict=True):
-        noise = math.hypot(form.uncertainty(term), form.misfit / (_MISFIT_LEVER * form.pitch)) * (1 + lean**2)
+        noise = math.hypot(form.uncertainty(term), form.angle_misfit / (_MISFIT_LEVER * form.pitch)) * (
+            1 + lean**2
+        )
         error = _less_noise(actual - lean, noise)
         by_angle += max(error * below, -error * above)
     by_lead = _lead_interference(fit, flanks, nominal, leans) / lean + _by_bow(fit, flanks, nominal)
