@@ -19,6 +19,7 @@ from metro.vision.optics.images import write_image
 from metro.vision.optics.references import Repeatability
 from metro.vision.optics.viewpoint import Placement
 from tests.calibration.benches import (
+    LYING,
     NAME,
     SCREW,
     THREAD,
@@ -77,6 +78,17 @@ def test_on_the_glass_the_side_whose_band_is_cut_short_bends_no_angle_and_no_lea
     assert part.glancing.square_side is not None
     assert sum(pitches[:2]) == pytest.approx(sum(pitches[2:]), rel=1e-4)
     assert record.characteristics["thread_angle"].value == pytest.approx(SCREW.thread_angle, abs=0.4)
+
+
+def test_flanks_that_the_light_bends_are_not_called_bent():
+    steep = replace(bench("usb").place(SCREW, BRIGHT, LYING), pose=replace(LYING, tilt=8.5))
+    record, part = inspected(
+        bench("usb").picture_of(steep), calibration("usb"), Placement(axis_height_mm=steep.height)
+    )
+    assert part.glancing.cut_short > 0.5
+    assert record.verdict is Verdict.REVIEW
+    assert not codes(record) & {"flank-form", "go-ring"}
+    assert any("look bent" in notice.message for notice in record.warnings)
 
 
 def test_a_bright_oversize_screw_does_not_pass():
@@ -158,6 +170,7 @@ def test_the_command_keeps_one_master_for_each_thread(metro, tmp_path):
         "calibrate",
         image,
         "--master",
+        LYING,
         NAME,
         "--pitch-diameter",
         f"{SCREW.pitch_diameter}mm",

@@ -129,6 +129,17 @@ def test_roots_that_tilt_hides_do_not_shorten_the_unthreaded_length(rotation):
     assert abs(error) < 0.25 * screw.pitch
 
 
+def test_grooves_that_a_steep_view_hides_are_not_stripped():
+    fine = virtual_screw(parse_thread("5/16-24"))
+    steep = PlacedScrew(fine, Pose(direction=2, tilt=13))
+    found = record(steep, told={"thread": "5/16-24"}, width=1280, height=760)
+    assert (found.verdict, "damaged-tooth" in codes(found), "tilted" in codes(found)) == (
+        "review",
+        False,
+        True,
+    )
+
+
 def test_random_screws_near_their_limits():
     trials = [trial(seed) for seed in range(30)]
     assert sum(own.bad for own in trials) >= 8

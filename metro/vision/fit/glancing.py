@@ -28,8 +28,11 @@ _LEAST_WIDE = 1.5, 0.5  # the spread must also be so many pixels, and this share
 
 _CREST_REACH = 0.78  # of a flank's: a crest faces the nearest part of the lamp's rim, and a flank a corner
 _CREST_DOUBT = 0.3  # of a crest's shift, for that: the lamp may be round, or long
-_MODEL_ERROR = 0.17  # of a shift: real facets are not Gaussian, and teeth light each other
+# Of a shift: real facets are not Gaussian, and teeth light each other. It grows between shifts of so many
+# pitches, because so wide a band looks much like the fainter one of a wider lamp on a duller finish.
+_MODEL_ERRORS, _LARGE_SHIFTS = (0.17, 0.4), (0.025, 0.04)
 _UNLIKE_SIDES = 3  # times the other side's squared depth, as at a tilt of a quarter of the lead angle
+_CUT_SHORT = 0.08, 0.18  # pitches up a flank, between which a band comes to run off the crest
 _UNSEEN = 0.02  # pixels, standard: the least doubt of any shift
 
 # Where no band shows, the standard uncertainty of the shift. All are allowances.
@@ -74,6 +77,8 @@ class Glancing:
     square_side : int or None
         Where a band shows on a tilted screw, the side whose helix stands the more nearly along the line of
         sight. On the other, a band runs off the crest or is shaded by the next tooth, which bends the flanks.
+    cut_short : float
+        From 0 to 1: how far that happens even to the flanks that the angles are taken from.
     too_wide : bool
         Whether the true edge cannot be told at all. Nothing is then measured.
     """
@@ -87,6 +92,7 @@ class Glancing:
     growth_uncertainty: float = 0.0
     reach: float | None = None
     square_side: int | None = None
+    cut_short: float = 0.0
     too_wide: bool = False
 
     @property
@@ -160,18 +166,21 @@ def estimate_glancing(
         # Shake or astigmatism may do this too, but alike all along the screw, and it moves no edge.
         flank, flank_error = flank / 2, math.hypot(flank_error, flank / 2)
         crest, crest_error = crest / 2, math.hypot(crest_error, crest / 2)
+    model_error = float(np.interp(flank / form.seen_pitch, _LARGE_SHIFTS, _MODEL_ERRORS))
+    reach = float(likely @ known.reach)
     faint = flank_error / max(flank, flank_error, _UNSEEN)  # a shift that is in doubt shows its growth poorly
     return Glancing(
         spread=spread,
         flank=flank,
-        flank_uncertainty=math.hypot(flank_error, _MODEL_ERROR * flank, _UNSEEN),
+        flank_uncertainty=math.hypot(flank_error, model_error * flank, _UNSEEN),
         crest=crest,
-        crest_uncertainty=math.hypot(crest_error, _CREST_DOUBT * crest, _UNSEEN / 2),
+        crest_uncertainty=math.hypot(crest_error, max(_CREST_DOUBT, model_error) * crest, _UNSEEN / 2),
         growth=max(growth, 0.0) / math.sqrt(1 - sine**2),
         growth_uncertainty=math.hypot(growth_error, _GROWTH_ERROR * growth, faint * least_growth)
         / math.sqrt(1 - sine**2),
-        reach=float(likely @ known.reach),
+        reach=reach,
         square_side=_square_side(form),
+        cut_short=_cut_short(form, reach),
     )
 
 
@@ -218,6 +227,13 @@ def _shadow_depths(form: Form) -> list[float]:
 def _square_side(form: Form) -> int | None:
     depths = _shadow_depths(form)
     return int(np.argmin(depths)) if max(depths) > _UNLIKE_SIDES * min(depths) else None
+
+
+def _cut_short(form: Form, reach: float) -> float:
+    """A band lies up to `reach` farther round the screw than the edge does, and so higher up its flank."""
+    round_the_screw = math.sqrt(min(_shadow_depths(form))) / math.tan(form[Term.LEADING])
+    higher = form[Term.PITCH_RADIUS] * reach * (round_the_screw + reach / 2) / form.pitch
+    return float(np.interp(higher, _CUT_SHORT, [0, 1]))
 
 
 def _flank_profile(profiles: Profiles, form: Form) -> tuple[Profile, Floats]:

@@ -23,14 +23,18 @@ from metro.vision.fit.glancing import Glancing, corrected, estimate_glancing
 from metro.vision.fit.perspective import squared_up
 from metro.vision.fit.pose import Pose
 from metro.vision.fit.resting import Outline, Stage, hand_by_lying, hand_by_turning, placed
+from metro.vision.fit.shadow import Term
 from metro.vision.fit.tracing import Optics
 from metro.vision.optics.references import Master
 
 # In pitches. Beyond this the crest's flat is lost in the blur, and undoing more would be guesswork.
 MOST_BLUR = 1 / 14
+# From square to the line of sight. Beyond it the flanks' shadows hide the roots.
+MOST_TILT = math.radians(9.5)
+_WHOLE_HELIX = 0.004  # pitches of misfit: with less, a sound thread explains both sides
 _LOPSIDED = 0.2  # skew over blur: more than any gamma curve makes
 _FOLLOW_PASSES = 3  # the guess has already been followed once, so its axis needs little mending
-_GLITTER = 1.25  # spreads: a pale band is grainy, and its grain passes for specks up to this deep
+_GLITTER = 1.25  # spreads: the depth of a pale band's grain
 _ROUGH = 1, 2  # rounds of the fold, and steps of the form's iteration
 _PERSPECTIVE_PASSES = 3  # at most; one is usual
 _SETTLED = 1e-4  # the change of scale, from one pass's height to the next, that is not worth another
@@ -165,9 +169,16 @@ def fit_thread(
         optics=optics,
         edge_offset=edge_offset,
         head=find_head(head_end, teeth, at_head, head, spacing),
-        flaws=tuple(flaw for flaw in flaws if flaw.kind != "dirt" or flaw.depth > _GLITTER * glancing.spread),
+        flaws=tuple(flaw for flaw in flaws if not _is_of_the_picture(flaw, form, glancing)),
         ends=ends,
     )
+
+
+def _is_of_the_picture(flaw: Blemish, form: Form, glancing: Glancing) -> bool:
+    """A pale band's grain passes for specks, and grooves that a steep view hides for a stripped side."""
+    if flaw.kind == "stripped":
+        return abs(form[Term.TILT]) > MOST_TILT and form.misfit < _WHOLE_HELIX * form.pitch
+    return flaw.kind == "dirt" and flaw.depth <= _GLITTER * glancing.spread
 
 
 def _in_space(

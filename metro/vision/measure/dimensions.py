@@ -30,7 +30,8 @@ _CREST_VARIES = 0.025  # on the radius
 # The rest are allowances, set so that rendered screws are covered.
 _PIXEL_GRID_ON_LENGTH, _PIXEL_GRID_ON_SPAN = 0.005, 0.015  # pixels; over the whole thread, and flank to flank
 _HALF_ANGLE_SHARE = 1.4  # times the bend; the included angle takes it twice, once from each flank
-_BAND_TAPER = 0.05  # of a pale band's shift: it is wider at the top of a flank, which also sees more lamp
+_BAND_TAPER = 0.05  # of a pale band's shift: the top of a flank sees more of the lamp than its foot
+_BAND_CUT_SHORT = 0.22  # likewise, where the band runs off the crest
 _LOPSIDED_LAMP = 0.25  # off the lamp's middle, one kind of flank pales along the screw faster than the other
 _ROOT_NOT_AN_ARC = 0.01  # of the root's radius
 _LEAST_ROUNDING = 0.05  # keeps a sharp root's uncertainty finite
@@ -152,7 +153,7 @@ def _angles(fit: ThreadFit, flanks: Flanks, budget: Budget) -> dict[str, Quantit
     form, halves = fit.form, [Term.LEADING, Term.FOLLOWING]
     bends = {
         "misfit of the profile": form.angle_misfit / 2,
-        GLANCING: _BAND_TAPER * fit.glancing.flank,
+        GLANCING: math.hypot(_BAND_TAPER, _BAND_CUT_SHORT * fit.glancing.cut_short) * fit.glancing.flank,
         "blur on a curve": budget.curved / 3,  # the corners' blur only begins to tell on the flank
         "scatter of the teeth": _point_scatter(fit) / math.sqrt(len(flanks.z) / 2) / 2,
     }

@@ -25,8 +25,10 @@ def flaws_of(measured: Dimensions) -> list[Flaw]:
     pitch = fit.teeth.pitch
     full_from, full_to = fit.teeth.span()
     any_from, any_to = fit.teeth.span(full_only=False)
+    # A pale band that is cut short along half of a flank bends it by half of its shift.
+    bent_by_optics = math.hypot(COVERAGE * budget.curved, fit.glancing.flank / 2)
     flaws = [
-        Flaw(FlawKind.BENT_FLANK, fit.form.flank_misfit / pitch, COVERAGE * budget.curved / pitch),
+        Flaw(FlawKind.BENT_FLANK, fit.form.flank_misfit / pitch, bent_by_optics / pitch),
         Flaw(FlawKind.STAGGER, abs(stagger(fit, measured.flanks))),
         Flaw(FlawKind.INCOMPLETE_TIP, (full_from - any_from) / pitch),
         Flaw(FlawKind.INCOMPLETE_HEAD, (any_to - full_to) / pitch),

@@ -164,8 +164,11 @@ def lead_variation(flanks: Flanks, nominal_pitch: float, pitches: int | None) ->
     errors = departures[lasts] - departures[firsts]
     largest = int(np.argmax(np.abs(errors)))
     first, last = int(firsts[largest]), int(lasts[largest])
+    # A camera's own processing, like a film of dust, scatters whole flanks more than the points along one.
+    steps = np.diff(flanks.wander())[np.diff(flanks.row) == 0]
+    noise = np.maximum(flanks.uncertainty[[first, last]], robust_sd(steps - median(steps)) / math.sqrt(2))
     # The largest of many noisy differences tends to be too large, by up to about as much again.
-    uncertainty = 2 * math.hypot(flanks.uncertainty[first], flanks.uncertainty[last])
+    uncertainty = 2 * math.hypot(*noise)
     return Span(float(errors[largest]), uncertainty, first, last)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from metro.core import characteristics as named
 from metro.core.observation import COVERAGE, Remark, Trust
 from metro.vision.fit.shadow import Term
-from metro.vision.fit.thread import MOST_BLUR, ThreadFit
+from metro.vision.fit.thread import MOST_BLUR, MOST_TILT, ThreadFit
 from metro.vision.measure.dimensions import Dimensions
 from metro.vision.optics.bands import NARROW_THE_LIGHT
 from metro.vision.scale import Scale
@@ -18,11 +18,11 @@ MOTTLED = 0.12  # light and shade inside the part, as a share of the contrast: i
 _SOFT = 0.7  # of MOST_BLUR: from here on, better focus is worth asking for
 _SHARP_PX, _HOPELESS_PX = 1.5, 3.0  # with less blur than this, it is the magnification that is lacking
 _LOPSIDED = 0.03  # skew over blur that a mild gamma curve makes
-_MOST_TILT = 9.5  # degrees from square to the line of sight; beyond it the flanks' shadows hide the roots
 _FEW_PIXELS, _TOO_FEW_PIXELS = 25, 15  # to a pitch
 _FEWEST_FLANKS = 10  # two and a half turns
 _LEAST_CLEAN = 0.6  # share of the flanks; with fewer, the mean tooth may be the dirt's
 _PALE = 0.01  # pitches: a flank that may have moved so far takes about half of a class's tolerance with it
+_MOST_BENT = 0.015  # pitches of a shift that is cut short: about two degrees of a half angle
 _LOST_EDGE = 0.1  # pitches: light that may have moved an edge so far has reshaped the teeth too
 
 CLIPPED = Remark(
@@ -62,6 +62,9 @@ def _edges(measured: Dimensions, scale: Scale) -> Iterator[Remark]:
     if _is_pale(fit) and not fit.master:
         message = "The flanks mirror the lamp. Sizes are corrected for that, and are less certain."
         yield Remark("glancing-light", f"{message} {NARROW_THE_LIGHT} Or set the bench on a master.")
+    if fit.glancing.cut_short * fit.glancing.flank > _MOST_BENT * pitch:  # a master does not help with this
+        message = "The flanks mirror so much of the lamp that they look bent, above all on a tilted screw."
+        yield Remark("glancing-light", f"{message} {NARROW_THE_LIGHT}", Trust.SIZE)
     blur = fit.focus
     blurred = blur > MOST_BLUR * pitch
     soft = blur > max(_SOFT * MOST_BLUR * pitch, _SHARP_PX)
@@ -106,7 +109,7 @@ def _view(measured: Dimensions) -> Iterator[Remark]:
     elif budget.distortion:
         message = "The pitch changes smoothly along the thread, as through a lens that distorts."
         yield Remark("distortion", f"{message} Calibrate the lens.")
-    if tilt > _MOST_TILT:
+    if tilt > math.degrees(MOST_TILT):
         message = f"The axis is {tilt:.0f} degrees out of the image plane, too much to correct."
         yield Remark("tilted", f"{message} Lay the screw level.", Trust.SIZE)
     fitted, expected = len(measured.flanks.z), sum(int(fold.expected.sum()) for fold in measured.fit.folds)
