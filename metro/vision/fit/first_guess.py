@@ -10,7 +10,7 @@ import numpy as np
 
 from metro.vision.arrays import Floats, Mask, median
 from metro.vision.fit.folding import Fold
-from metro.vision.fit.mean_tooth import ROUGH_HALF_ANGLE
+from metro.vision.fit.folding.mean_tooth import ROUGH_HALF_ANGLE
 from metro.vision.fit.shadow import HALF_ANGLES, ROUNDINGS, Term
 
 _STRAIGHT = 0.3  # of the depth, above and below the middle: the part of a flank that a line is put through

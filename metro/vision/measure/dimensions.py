@@ -12,7 +12,7 @@ from metro.core import characteristics as named
 from metro.core.observation import COVERAGE, Quantity, Remark
 from metro.vision.arrays import robust_sd
 from metro.vision.find.ends import Head
-from metro.vision.fit.folding import flank_excess
+from metro.vision.fit.folding.odd_flanks import flank_excess
 from metro.vision.fit.shadow import Term
 from metro.vision.fit.thread import ThreadFit
 from metro.vision.measure.budget import GLANCING, Budget, Terms, budget_of

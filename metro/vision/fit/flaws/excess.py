@@ -6,7 +6,8 @@ import numpy as np
 
 from metro.vision.arrays import Floats, Ints, Mask, grouped_quantile
 from metro.vision.find.teeth import Side, Teeth
-from metro.vision.fit.folding import Fold, flank_excess
+from metro.vision.fit.folding import Fold
+from metro.vision.fit.folding.odd_flanks import flank_excess
 
 # In pitches, and empirical.
 _OUTSIDE = 3.0  # how far the edge is read beyond the outermost flank of full form

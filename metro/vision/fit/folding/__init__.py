@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro.vision.arrays import Floats, Ints, Mask, grouped_mean, median, robust_line, robust_sd, windows
+from metro.vision.arrays import Floats, Ints, Mask, grouped_mean, median, robust_sd
 from metro.vision.find.teeth import Side, Teeth
-from metro.vision.fit.mean_tooth import (
-    ROUGH_HALF_ANGLE,
+from metro.vision.fit.folding.mean_tooth import (
     Departures,
     EdgePoints,
-    MeanTooth,
     average_teeth,
     below_fibres,
     bins_for,
@@ -18,6 +16,7 @@ from metro.vision.fit.mean_tooth import (
     overlay_teeth,
     score_points,
 )
+from metro.vision.fit.folding.odd_flanks import STANDS_OUT, flank_excess, last_root_excess, trimmed
 
 ROUNDS = 2  # passes that take medians, which dirt does not pull; as many then take means, which are quieter
 # One of each is enough if this share of the points are inliers, and no flank moves by so many pitches.
@@ -36,16 +35,7 @@ _LUMP_SCORE, _LUMP_DEPTH = 1.5 * _OUTLIER_SCORE, 0.01  # beyond both, and outwar
 _SPECK_REACH = 1.5  # blurs along the outline, over which a speck fades into the edge
 _Z_PER_OUTLINE = 0.6  # roughly how far a V thread's outline advances along z, per unit of its length
 _CLEAN_SHARE = 0.5  # of a flank's usual number of points must be inliers for the flank to count
-_STANDS_OUT = 2  # scatters by which a flank must differ from its neighbours to be out of line
 _STRAY_SPACING = 2.5  # scatters from the median, beyond which a spacing of flanks is a step in the lead
-
-# End flanks. Lengths are in pitches, and empirical: small enough that a real error of lead stays in.
-_MOST_GRAZED = 0.008  # the most that the chamfer is taken to have shaved off the first flank
-_MOST_RAISED = 0.02  # the most that the run-out is taken to have left on the last ones
-_ROOT_FLOOR = 0.08  # of the thread's depth: the part of the last root that shows whether it has risen
-_THIN_TURNS, _SOUND_TURNS = 3, 6  # so many may be thin at the tip, as the next so many show
-_LEAST_THIN = 0.002  # along z
-_FEWEST_TO_TRIM = 9  # clean flanks; with fewer, the neighbours are too few to tell by
 
 _SHARED_NOISE = 1.3  # points closer than the pixels are not independent; an empirical allowance for that
 
@@ -171,7 +161,7 @@ def fold(side: Side, teeth: Teeth, blur: float, rounds: int = ROUNDS) -> Fold | 
             lumpy[points.flank[(scores > _LUMP_SCORE) & (departures.residual > _LUMP_DEPTH * pitch)]] = True
         if lumpy.any():
             # A flank that has a lump on it and also stands out as a whole has more dirt than the lump.
-            coated |= lumpy & (flank_excess(flanks, clean, pitch) > _STANDS_OUT * scatter)
+            coated |= lumpy & (flank_excess(flanks, clean, pitch) > STANDS_OUT * scatter)
             clean &= ~coated
         flanks = _fill_in(flanks, clean, pitch)
         used = inlier & clean[points.flank] & (departures.on_flank | points.inner)
@@ -179,10 +169,9 @@ def fold(side: Side, teeth: Teeth, blur: float, rounds: int = ROUNDS) -> Fold | 
             return None
         settled = inlier.mean() > _SPOTLESS and np.abs(shifts).max() < _SETTLED[number > 0] * pitch
 
-    if clean.sum() >= _FEWEST_TO_TRIM:
-        root_risen = _last_root_excess(points, departures, tooth, clean, teeth.depth) > scatter
-        clean = _without_thin_start(flanks, clean, pitch, scatter)
-        clean = _without_end_flanks(flanks, clean, pitch, scatter, root_risen)
+    clean = trimmed(
+        flanks, clean, pitch, scatter, last_root_excess(points, departures, tooth, clean, teeth.depth)
+    )
     # A bin's mean lies inside the curve that it spans, by the curvature times half the bin's variance.
     bend = tooth.bend()
     return Fold(
@@ -202,38 +191,6 @@ def fold(side: Side, teeth: Teeth, blur: float, rounds: int = ROUNDS) -> Fold | 
         excess=departures.excess,
         used=used,
     )
-
-
-def flank_excess(flanks: Floats, clean: Mask, pitch: float) -> Floats:
-    """How far each flank stands out from its neighbours that face the same way.
-
-    A flank is compared with the running median of five, each carried over by whole pitches. A median
-    follows a step in the lead, so only a flank that is out of line by itself, or with one other, shows.
-
-    Parameters
-    ----------
-    flanks : (F,) floats
-        The z of each flank, in pixels. Even ones rise toward +z and odd ones fall.
-    clean : (F,) bools
-        The flanks to compare.
-    pitch : float
-        In pixels.
-
-    Returns
-    -------
-    (F,) floats
-        In pixels, roughly square to the flank, and positive for more material. It is 0 for a flank that
-        is not clean, or where fewer than three clean ones face its way.
-    """
-    excess = np.zeros(len(flanks))
-    for falling, outward in ((0, -1), (1, 1)):
-        turns = np.flatnonzero(clean[falling::2])
-        if len(turns) >= 3:
-            drift = flanks[falling::2][turns] - turns * pitch
-            mirrored = np.concatenate([drift[1::-1], drift, drift[:-3:-1]])
-            running_median = np.sort(windows(mirrored, 5), axis=1)[:, 2]
-            excess[2 * turns + falling] = outward * (drift - running_median) * np.cos(ROUGH_HALF_ANGLE)
-    return excess
 
 
 def _expected_flanks(side: Side, teeth: Teeth) -> Mask:
@@ -315,57 +272,6 @@ def _fill_in(flanks: Floats, clean: Mask, pitch: float) -> Floats:
         drift = flanks[falling::2][known] - known * pitch
         filled[falling::2] = np.interp(turns, known, drift) + turns * pitch
     return filled
-
-
-def _last_falling(clean: Mask) -> int:
-    """The number of the flank that falls into the last root: the last clean one, or the one before it."""
-    last = int(np.flatnonzero(clean)[-1])
-    return last if last % 2 else last - 1
-
-
-def _last_root_excess(
-    points: EdgePoints, departures: Departures, tooth: MeanTooth, clean: Mask, depth: float
-) -> float:
-    """How far the floor of the last root lies above that of the mean tooth; 0 if it does not show."""
-    floor = (points.flank >= _last_falling(clean)) & (points.r < tooth.r.min() + _ROOT_FLOOR * depth)
-    return float(departures.excess[floor].mean()) if floor.any() else 0.0
-
-
-def _without_thin_start(flanks: Floats, clean: Mask, pitch: float, scatter: float) -> Mask:
-    """Leaves out the first flanks of a rolled thread, if metal is lacking on those that face either way.
-
-    An error of lead takes from one kind of flank what it gives to the other, and so it stays.
-    """
-    numbers = np.flatnonzero(clean)
-    early = numbers < numbers[0] + 2 * _THIN_TURNS
-    lacking = np.zeros(len(flanks))
-    for falling, inward in ((0, 1), (1, -1)):
-        sound = numbers[~early & (numbers % 2 == falling)][:_SOUND_TURNS]
-        if len(sound) < _SOUND_TURNS / 2:
-            return clean
-        step, first = robust_line(sound.astype(float), flanks[sound])
-        lacking[falling::2] = inward * (flanks - first - step * np.arange(len(flanks)))[falling::2]
-    thin = np.logical_and.accumulate(lacking[numbers[early]] > max(_LEAST_THIN * pitch, scatter))
-    trimmed = clean.copy()
-    if thin.sum() >= 2:
-        trimmed[numbers[early][thin]] = False
-    return trimmed
-
-
-def _without_end_flanks(flanks: Floats, clean: Mask, pitch: float, scatter: float, root_risen: bool) -> Mask:
-    """Leaves out a first flank that the chamfer has just grazed, and last ones that rose with the run-out.
-
-    Both move a flank only a little. A larger move is an error of lead and stays, unless the root beside
-    it has risen too.
-    """
-    excess = flank_excess(flanks, clean, pitch)
-    first, last = np.flatnonzero(clean)[0], _last_falling(clean)
-    trimmed = clean.copy()
-    if _STANDS_OUT * scatter < -excess[first] < _MOST_GRAZED * pitch:
-        trimmed[first] = False
-    if root_risen or _STANDS_OUT * scatter < excess[last:].max() < _MOST_RAISED * pitch:
-        trimmed[last:] = False
-    return trimmed
 
 
 def _flank_uncertainty(departures: Departures, scatter: float, counts: Ints) -> Floats:
