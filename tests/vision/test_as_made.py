@@ -52,6 +52,13 @@ def test_damage_to_the_first_or_the_last_full_tooth_fails(kind, at):
     assert codes(found)["damaged-tooth"].verdict == found.verdict == "fail"
 
 
+@pytest.mark.parametrize(("at", "verdict"), [(0.22, "pass"), (0.9, "fail")])
+def test_a_part_turn_cut_away_is_a_blunt_start_but_a_tooth_behind_a_whole_crest_is_missing(at, verdict):
+    turned = -360 * (crest_position(SCREW, 0.5 * PITCH, 0) / PITCH - at)  # to put a crest there
+    screw = replace(SCREW, chamfer=0, damage=(Damage("missing", at * PITCH, turned),))
+    assert record(PlacedScrew(screw, Pose(direction=3, rotation=turned))).verdict == verdict
+
+
 def test_a_lip_beside_a_dent_is_metal():
     found = record(replace(SCREW, damage=(Damage("ding", 6 * PITCH, depth=0.03),)))
     assert codes(found)["damaged-tooth"].verdict == "fail"
@@ -61,7 +68,6 @@ def test_a_lip_beside_a_dent_is_metal():
 @pytest.mark.parametrize(
     ("kind", "at", "depth", "marks"),
     [
-        ("missing", 0.22, 0.25, {"chamfer": 0}),
         ("flank", 0.35, 0.2, {"chamfer": 0}),
         ("crest", 0.35, 0.2, {"chamfer": 0, "thin_start": 0.08}),
         ("ding", 0.35, 0.032, {"chamfer": 0, "thin_start": 0.05}),

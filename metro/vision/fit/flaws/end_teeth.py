@@ -146,10 +146,11 @@ def _ceiling(own: _End, other: _End, pitch: float) -> Floats:
     """The radius that the thread must be able to reach, at each point of one side's end."""
     along, lagging = own.along, own.along - _LAG * pitch
     higher = max(other.edge.crest - own.edge.crest, 0.0)  # as an eccentric crest is, on one side
-    ceiling = np.maximum(
-        np.interp(lagging, along, own.reached, left=0),
-        np.interp(lagging, other.along, other.reached, left=0) - higher,
-    )
+    across = np.interp(lagging, other.along, other.reached, left=0) - higher
+    # On a blunt start, as gauges have, the part turn before the first whole crest is cut away to the root.
+    bare = np.maximum.accumulate(own.r) < own.edge.root + _ROOT * pitch
+    across[bare & (across < own.edge.crest - _STUMP * pitch)] = 0
+    ceiling = np.maximum(np.interp(lagging, along, own.reached, left=0), across)
     # A whole crest also answers for its own outer flank, unless a shoulder cuts both sides off there.
     cone = _STEEPEST_CONE * along
     whole = own.proven * (own.proven > own.edge.crest - _STUMP * pitch)
