@@ -170,7 +170,6 @@ def test_the_command_keeps_one_master_for_each_thread(metro, tmp_path):
         "calibrate",
         image,
         "--master",
-        LYING,
         NAME,
         "--pitch-diameter",
         f"{SCREW.pitch_diameter}mm",
