@@ -65,6 +65,8 @@ def test_from_a_scanned_label_to_the_report_by_keyboard(bench, tab, expect):
     expect(page.locator("#unit-mm")).to_be_focused()
     page.locator("#close").press("Enter")
     expect(page.locator("#close-lot")).to_contain_text("It will be rejected")
+    page.keyboard.type("CD")
+    expect(page.locator("#close-lot").get_by_label("Your name")).to_have_value("CD")
     press(page, "Enter")
     expect(page.locator(".heading .badge")).to_have_text("Rejected")
     page.context.add_init_script("window.print = () => { document.documentElement.dataset.printed = 'yes' }")

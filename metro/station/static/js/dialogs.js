@@ -16,7 +16,11 @@ export function openDialog(id, fill = {}) {
     for (const text of form.querySelectorAll(`[data-show="${name}"]`)) text.textContent = value;
   }
   form.dispatchEvent(new Event("change", { bubbles: true })); // for the fields that go with a choice
-  if (!dialog.open) dialog.showModal();
+  if (!dialog.open) {
+    dialog.showModal();
+    // What is typed replaces a name that was filled in, rather than joining it.
+    if (document.activeElement.matches("input")) document.activeElement.select();
+  }
   return form;
 }
 
