@@ -62,7 +62,8 @@ def shared_out(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list
 
 def _by_copies(work: Callable[[_Item], _Result], items: Sequence[_Item], copies: int) -> dict[int, _Result]:
     """The results by index, from this process and so many copies. The first that is free takes the next."""
-    assert sys.platform == "linux"
+    if sys.platform != "linux":
+        return {}
     context = get_context("fork")
     with without_opencv_threads(), ExitStack() as stack:
         tickets, filling = os.pipe()
