@@ -4,17 +4,18 @@ Text in here is as users typed it: whoever shows it must escape it.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 from metro.core.characteristics import in_order
-from metro.core.record import Characteristic, Notice, Record, Verdict, results_dict
+from metro.core.record import Characteristic, Notice, Record, Verdict
 from metro.core.units import Unit
 from metro.lots.letterhead import Letterhead
 from metro.lots.registers.instruments import InstrumentUse, uses_in
 from metro.lots.reservations import Correction, Reservations, Suspect
+from metro.lots.summary_json import lot_dict
 from metro.quality.acceptance import Decision, Sampling, Status
 from metro.quality.plan import Plan
 from metro.quality.specification import Specification, specify, thread_notices
@@ -293,70 +294,4 @@ class LotSummary:
         }
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, as docs/commands.md gives it."""
-        lot, sampling = self.lot, self.lot.sampling
-        return {
-            "lot": lot.name,
-            "thread": lot.thread,
-            "unit": lot.unit,
-            "size": lot.size,
-            "part_number": lot.part_number,
-            "revision": lot.revision,
-            "supplier": lot.supplier,
-            "heat": lot.heat,
-            "order": lot.order,
-            "inspector": lot.inspector,
-            "opened": lot.opened.isoformat(),
-            "resubmitted": lot.resubmitted,
-            "note": lot.note,
-            "sample_size": sampling.sample_size,
-            "accept": sampling.accept,
-            "reject": sampling.reject,
-            "sampling": asdict(sampling),
-            "guard": lot.guard,
-            "system": lot.specification().system,
-            "plan": lot.plan and asdict(lot.plan),
-            **self.counts(),
-            "decision": self.decision,
-            "ready": self.ready,
-            "reason": self.reason,
-            **self.reservations.to_dict(),
-            "closed": self.closed and self.closed.isoformat(),
-            "closed_by": self.closed_by,
-            "unthreaded": self.unthreaded and self.unthreaded.to_dict() | {"unit": lot.unit},
-            "joint": [answer.to_dict() for answer in self.joint],
-            "joint_note": self.joint_note,
-            "seal": self.seal,
-            "parts": [_part_dict(part) for part in self.parts],
-            "unmeasured": [_entry_dict(entry) for entry in self.unmeasured],
-            "instruments": [asdict(use) for use in self.instruments],
-            "suspects": [_timed(suspect) for suspect in self.suspects],
-            "annotations": [_dated(note) for note in self.notes],
-            "corrections": [_timed(correction) for correction in self.corrections],
-        }
-
-
-def _part_dict(part: Part) -> dict[str, Any]:
-    return {
-        "part": part.name,
-        "status": part.status,
-        "counted": part.counted,
-        "reason": part.reason,
-        "missing": list(part.missing),
-        "characteristics": results_dict(part.characteristics, part.attributes),
-        "entries": [_entry_dict(entry) for entry in part.entries],
-        "settlements": [_dated(settlement) for settlement in part.settlements],
-    }
-
-
-def _entry_dict(entry: Entry) -> dict[str, Any]:
-    return _dated(entry) | {"record": entry.record.to_dict()}
-
-
-def _timed(item: Void | Suspect | Correction) -> dict[str, Any]:
-    return asdict(item) | {"time": item.time.isoformat()}
-
-
-def _dated(item: Entry | Settlement | Note) -> dict[str, Any]:
-    void = item.void and _timed(item.void)
-    return vars(item) | {"time": item.time.isoformat(), "void": void}
+        return lot_dict(self)

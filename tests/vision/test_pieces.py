@@ -10,7 +10,7 @@ from metro.vision.axis import Axis
 from metro.vision.find.teeth import Teeth, follow
 from metro.vision.fit.flaws import find_flaws
 from metro.vision.fit.folding import flank_excess, fold
-from metro.vision.fit.form import fit_form
+from metro.vision.fit.form_fit import fit_form
 from metro.vision.fit.shadow import Term, blurred_edge, corner_radius, heights, outlines
 from metro.vision.measure.runout import Groove, unthreaded
 from metro.vision.optics.edges import locate_edges

@@ -5,7 +5,7 @@ In the order in which a picture passes:
 - `tracing` locates the edge to a fraction of a pixel, and notes how blurred it is.
 - `folding` lays the teeth of each side over one another, which gives the place of every flank and a
   mean tooth free of dirt. Its `mean_tooth` has the averaging, and `odd_flanks` the ends of the thread.
-- `form` fits a solid thread to the two mean teeth. `shadow` is its model of what the camera sees, and
+- `form_fit` fits a solid `form` to the two mean teeth. `shadow` is its model of what the camera sees, and
   `first_guess` its starting point.
 - `flaws` sorts whatever departs from the mean tooth into dirt and damage.
 - `thread` runs the steps after tracing, and holds their results.

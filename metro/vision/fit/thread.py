@@ -18,7 +18,8 @@ from metro.vision.find.ends import End, Head, HeadType, find_head
 from metro.vision.find.teeth import Teeth, follow
 from metro.vision.fit.flaws import Blemish, find_flaws
 from metro.vision.fit.folding import ROUNDS, Fold, fold
-from metro.vision.fit.form import MOST_STEPS, Form, fit_form
+from metro.vision.fit.form import Form
+from metro.vision.fit.form_fit import MOST_STEPS, fit_form
 from metro.vision.fit.glancing import Glancing, corrected, estimate_glancing
 from metro.vision.fit.perspective import squared_up
 from metro.vision.fit.pose import Pose
